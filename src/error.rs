@@ -1,0 +1,223 @@
+//! The one error type.
+
+use crate::{CallError, Reason, Report};
+use std::{error::Error as _, fmt};
+use vulkano::{LoadingError, VulkanError};
+use winit::error::EventLoopError;
+
+/// A result whose error is vkstage's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a step failed, in words meant for the person running the app.
+///
+/// `Debug` prints the message and its causes, so returning it from `main` reads well. winit's
+/// `EventLoopError` converts into it, so `EventLoop::new()?` explains a missing display.
+///
+/// ```
+/// use vkstage::{Builder, Error, Layer};
+///
+/// let error = Builder::new("Hello").require(Layer::named("VK_LAYER_absent")).probe().unwrap_err();
+/// assert!(matches!(&error, Error::MissingLayers { names, .. } if names == &["VK_LAYER_absent"]));
+/// ```
+#[derive(thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The system's Vulkan library could not be loaded.
+    #[error(
+        "the Vulkan loader was not found: install it (libvulkan1 on Debian and Ubuntu, the GPU's \
+         driver on Windows, the Vulkan SDK or MoltenVK on macOS)"
+    )]
+    NoLoader(#[source] Box<dyn std::error::Error + Send + Sync>),
+
+    /// There is a loader, but no driver for it to load.
+    #[error(
+        "no Vulkan driver was found: install the GPU's driver (mesa-vulkan-drivers on Debian and \
+         Ubuntu), and check VK_DRIVER_FILES and VK_ICD_FILENAMES if they are set"
+    )]
+    NoDriver,
+
+    /// There is a driver, but it reports no GPU.
+    #[error(
+        "a Vulkan driver is installed, but it found no GPU: check that the driver is the one for \
+         this GPU, and that this user or container may open the GPU (/dev/dri on Linux)"
+    )]
+    NoGpu,
+
+    /// winit could not reach a display.
+    #[error(
+        "no display was found: run in a desktop session, and on Linux check DISPLAY or \
+         WAYLAND_DISPLAY"
+    )]
+    NoDisplay(#[source] EventLoopError),
+
+    /// winit's event loop failed for another reason.
+    #[error("the event loop failed")]
+    EventLoop(#[source] EventLoopError),
+
+    /// The window could not be opened, or Vulkan cannot draw to its kind of window.
+    #[error("the window cannot be used: {0}")]
+    Window(String),
+
+    /// Required layers are not installed.
+    #[error(
+        "required Vulkan layers are not installed: {}. Install them (the Khronos ones come with \
+         the Vulkan SDK, or vulkan-validationlayers on Debian and Ubuntu)",
+        names.join(", ")
+    )]
+    #[non_exhaustive]
+    MissingLayers {
+        /// The layers' names.
+        names: Vec<String>,
+    },
+
+    /// Required layers are listed as installed, but do not load.
+    #[error(
+        "required Vulkan layers are listed but do not load: {}. Reinstall them, and check \
+         VK_LAYER_PATH if it is set",
+        names.join(", ")
+    )]
+    #[non_exhaustive]
+    BrokenLayers {
+        /// The layers' names.
+        names: Vec<String>,
+        /// The call that failed.
+        source: CallError,
+    },
+
+    /// Instance extensions that the app or its window needs are not offered.
+    #[error(
+        "required instance extensions are missing: {}. Update the GPU's driver and the Vulkan \
+         loader",
+        names.join(", ")
+    )]
+    #[non_exhaustive]
+    MissingInstanceExtensions {
+        /// The extensions' names, as Vulkan spells them.
+        names: Vec<&'static str>,
+    },
+
+    /// The app passed a value that Vulkan cannot take.
+    #[error("{setting} is invalid: {problem}")]
+    #[non_exhaustive]
+    InvalidSetting {
+        /// Which value.
+        setting: String,
+        /// What is wrong with it.
+        problem: String,
+    },
+
+    /// Every GPU was rejected, or was tried and failed. The report says why for each.
+    #[error("no GPU can run this app:\n{0}")]
+    NoFitGpu(Box<Report>),
+
+    /// The one GPU that may be used is absent or unfit, or failed to start. It was fixed by
+    /// `VKSTAGE_GPU`, [`choose`](crate::Builder::choose) or
+    /// [`without_fallback`](crate::Builder::without_fallback).
+    #[error("the GPU chosen by {choice} is absent or cannot run this app:\n{report}")]
+    #[non_exhaustive]
+    ChosenGpuUnfit {
+        /// Who chose it, such as `VKSTAGE_GPU="voodoo"`.
+        choice: String,
+        /// Every GPU, with its reasons.
+        report: Box<Report>,
+    },
+
+    /// [`Ready`](crate::Ready) has no such queue.
+    #[error("there is no queue for {request}: {problem}")]
+    #[non_exhaustive]
+    NoSuchQueue {
+        /// The request's name, or its selector.
+        request: String,
+        /// Why not.
+        problem: &'static str,
+    },
+
+    /// The device cannot present to this window in the way asked for.
+    #[error("{gpu} cannot present to this window: {reason}")]
+    #[non_exhaustive]
+    CannotPresent {
+        /// The GPU's name.
+        gpu: String,
+        /// What it lacks.
+        reason: Reason,
+    },
+
+    /// The window has a presenter already. Vulkan allows a window one swapchain.
+    #[error("this window already has a presenter: drop that one first")]
+    WindowInUse,
+
+    /// [`acquire`](crate::Presenter::acquire) was called while the last frame is still held.
+    #[error("the last frame is still held: present it or drop it before acquiring another")]
+    FrameInProgress,
+
+    /// [`present`](crate::Presenter::present) was given work that does not include its frame.
+    #[error("the work to present must be chained onto the frame that this presenter last acquired")]
+    FrameNotInWork,
+
+    /// The GPU was reset or removed. Everything can still be dropped.
+    #[error("the device was lost: drop everything made from it and set up again")]
+    DeviceLost(#[source] CallError),
+
+    /// Any other driver call failed.
+    #[error(transparent)]
+    Call(CallError),
+}
+
+impl Error {
+    pub(crate) fn invalid(setting: impl Into<String>, problem: impl Into<String>) -> Self {
+        Self::InvalidSetting { setting: setting.into(), problem: problem.into() }
+    }
+
+    /// Vulkan and the window systems take C strings, and our dependencies panic on a NUL.
+    pub(crate) fn refuse_nul(what: &str, text: &str) -> Result<()> {
+        if text.contains('\0') {
+            return Err(Self::invalid(format!("{what} {text:?}"), "it contains a NUL character"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn from_loading(error: LoadingError) -> Self {
+        match error {
+            LoadingError::LibraryLoadFailure(cause) => Self::NoLoader(cause.into()),
+            LoadingError::VulkanError(code) => {
+                CallError::returned("vkEnumerateInstanceExtensionProperties", code).into()
+            }
+        }
+    }
+
+    /// The driver's code, if a call returned one.
+    pub(crate) fn code(&self) -> Option<VulkanError> {
+        match self {
+            Self::Call(call) | Self::DeviceLost(call) => call.code(),
+            _ => None,
+        }
+    }
+}
+
+impl From<CallError> for Error {
+    fn from(error: CallError) -> Self {
+        match error.code() {
+            Some(VulkanError::DeviceLost) => Self::DeviceLost(error),
+            _ => Self::Call(error),
+        }
+    }
+}
+
+impl From<EventLoopError> for Error {
+    fn from(error: EventLoopError) -> Self {
+        match error {
+            EventLoopError::Os(_) | EventLoopError::NotSupported(_) => Self::NoDisplay(error),
+            _ => Self::EventLoop(error),
+        }
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")?;
+        std::iter::successors(self.source(), |&cause| cause.source())
+            .try_for_each(|cause| write!(f, "\ncaused by: {cause}"))
+    }
+}
+
+const _: () = crate::assert_send_sync::<Error>();

@@ -1,0 +1,43 @@
+//! What a GPU can do with each format.
+
+use crate::registry;
+use std::collections::HashMap;
+use vulkano::format::{Format, FormatFeatures, FormatProperties};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Formats {
+    pub listed: HashMap<Format, FormatProperties>,
+    pub coverage: Coverage,
+}
+
+/// Where a format or a feature that is not listed is known to be unsupported.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Coverage {
+    #[default]
+    Nothing,
+    /// For Vulkan 1.0's formats and those listed, these features. Files leave out what is newer
+    /// than their writer.
+    #[cfg_attr(not(feature = "profiles"), expect(dead_code))]
+    Partial(FormatFeatures),
+    Everything,
+}
+
+impl Formats {
+    /// With optimal tiling for image features, and in a buffer for buffer features.
+    pub fn supports(&self, format: Format, wanted: FormatFeatures) -> Option<bool> {
+        let listed = self.listed.get(&format);
+        let offered = listed.map(|p| p.optimal_tiling_features | p.buffer_features);
+        let missing = wanted - offered.unwrap_or_default();
+        match self.coverage {
+            _ if missing.is_empty() => Some(true),
+            Coverage::Everything => Some(false),
+            Coverage::Partial(covered)
+                if missing.intersects(covered)
+                    && (listed.is_some() || registry::is_original_format(format)) =>
+            {
+                Some(false)
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! A GPU's core limits, each of which may be unknown.
+
+use vulkano::{device::DeviceProperties, image::SampleCounts};
+
+macro_rules! limits {
+    ($($name:literal $field:ident: $ty:ty,)*) => {
+        /// A GPU's core limits, named as in vulkano.
+        ///
+        /// Each is `None` only when it is unknown, as when a file leaves it out. Use `?` in a
+        /// [`gpu::custom`](crate::gpu::custom) closure, and the verdict will say so.
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub struct Limits {
+            $($field: Option<$ty>,)*
+        }
+
+        impl Limits {
+            $(
+                #[doc = concat!("Vulkan's `", $name, "`.")]
+                pub fn $field(&self) -> Option<$ty> {
+                    self.$field
+                }
+            )*
+
+            pub(crate) fn of(properties: &DeviceProperties) -> Self {
+                Self { $($field: Some(properties.$field.into()),)* }
+            }
+
+            #[cfg(feature = "profiles")]
+            pub(crate) fn read(limits: &serde_json::Value) -> Self {
+                Self { $($field: crate::profiles::value::read(&limits[$name]),)* }
+            }
+        }
+    };
+}
+
+include!("limits_table.rs");

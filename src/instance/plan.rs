@@ -1,0 +1,137 @@
+//! Chooses the instance's layers, extensions and checks. Pure.
+
+use super::{Settings, Validation};
+use crate::{
+    Error, Result,
+    registry::{self, Level, Need},
+};
+use vulkano::{
+    Version,
+    instance::{
+        InstanceCreateInfo, InstanceExtensions,
+        debug::ValidationFeatureEnable::{
+            self, DebugPrintf, GpuAssisted, GpuAssistedReserveBindingSlot,
+        },
+    },
+};
+
+pub(super) const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
+
+/// The layers that the app wants: the required ones, and the optional ones.
+pub(super) fn wanted_layers(settings: &Settings) -> (Vec<&str>, Vec<&str>) {
+    let (mut required, mut optional) = (Vec::new(), Vec::new());
+    let is_required =
+        settings.validation == Validation::Required || !settings.required.checks.is_empty();
+    let names = settings.required.layers.iter().map(String::as_str);
+    extend_unique(&mut required, names.chain(is_required.then_some(VALIDATION_LAYER)));
+    let is_wanted = settings.validation == Validation::IfAvailable;
+    let names = settings.optional.layers.iter().map(String::as_str);
+    let names = names.chain(is_wanted.then_some(VALIDATION_LAYER));
+    extend_unique(&mut optional, names.filter(|name| !required.contains(name)));
+    (required, optional)
+}
+
+fn extend_unique<T: PartialEq>(list: &mut Vec<T>, items: impl Iterator<Item = T>) {
+    for item in items {
+        if !list.contains(&item) {
+            list.push(item);
+        }
+    }
+}
+
+/// `offered` is what the loader and the chosen layers offer between them.
+pub(super) fn extensions(
+    settings: &Settings,
+    validates: bool,
+    offered: InstanceExtensions,
+    version: Version,
+) -> Result<InstanceExtensions> {
+    let (required, optional) = (&settings.required, &settings.optional);
+    let required = required.extensions
+        | InstanceExtensions {
+            ext_validation_features: !required.checks.is_empty(),
+            ..InstanceExtensions::empty()
+        };
+    let optional = optional.extensions
+        | InstanceExtensions {
+            // Without it, a GPU below Vulkan 1.1 can have no feature from an extension.
+            khr_get_physical_device_properties2: true,
+            khr_portability_enumeration: true,
+            // vulkano needs it to list present modes on GPUs with exclusive full screen.
+            khr_get_surface_capabilities2: required.khr_surface,
+            ext_swapchain_colorspace: required.khr_surface,
+            ext_debug_utils: validates,
+            ext_validation_features: validates && !optional.checks.is_empty(),
+            ..InstanceExtensions::empty()
+        };
+    let mut enabled = InstanceExtensions::empty();
+    let mut add = |name| closure(name, offered, version).map(|set| enabled |= set).is_some();
+    let names: Vec<_> = registry::names(required).filter(|name| !add(name)).collect();
+    if !names.is_empty() {
+        return Err(Error::MissingInstanceExtensions { names });
+    }
+    let optional = registry::names(optional).filter_map(|name| closure(name, offered, version));
+    Ok(optional.fold(enabled, |all, set| all | set))
+}
+
+/// An extension with all that it depends on, if all of that is there.
+fn closure(
+    name: &str,
+    mut offered: InstanceExtensions,
+    version: Version,
+) -> Option<InstanceExtensions> {
+    let extension = registry::find_extension(name)?;
+    let Level::Instance(field) = extension.level else { return None };
+    let mut set = InstanceExtensions::empty();
+    if !*field(&mut offered) {
+        return (version >= extension.core?).then_some(set);
+    }
+    *field(&mut set) = true;
+    let follow = |way: &&[Need]| {
+        way.iter().try_fold(set, |set, need| match *need {
+            Need::Api(needed) => (version >= needed).then_some(set),
+            Need::Ext(name) => Some(set | closure(name, offered, version)?),
+        })
+    };
+    if extension.needs.is_empty() { Some(set) } else { extension.needs.iter().find_map(follow) }
+}
+
+/// The extra validation checks to run, where the layer can take any.
+pub(super) fn checks(settings: &Settings) -> Result<Vec<ValidationFeatureEnable>> {
+    let with = |checks: &[_], check| {
+        let mut checks = checks.to_vec();
+        let companion = (check == GpuAssistedReserveBindingSlot).then_some(GpuAssisted);
+        extend_unique(&mut checks, companion.into_iter().chain([check]));
+        Some(checks).filter(|all| !(all.contains(&GpuAssisted) && all.contains(&DebugPrintf)))
+    };
+    let required =
+        settings.required.checks.iter().try_fold(vec![], |all, &check| with(&all, check));
+    let required = required.ok_or_else(|| {
+        let problem = "the layer cannot run GpuAssisted and DebugPrintf together";
+        Error::invalid("the set of validation checks", problem)
+    })?;
+    Ok(settings
+        .optional
+        .checks
+        .iter()
+        .fold(required, |all, &check| with(&all, check).unwrap_or(all)))
+}
+
+/// Refuses what `Instance::new` would panic on.
+pub(super) fn validate(info: &InstanceCreateInfo) -> Result<()> {
+    Error::refuse_nul("the app name", info.application_name.as_deref().unwrap_or_default())?;
+    Error::refuse_nul("the engine name", info.engine_name.as_deref().unwrap_or_default())?;
+    info.enabled_layers.iter().try_for_each(|name| Error::refuse_nul("the layer name", name))?;
+    let versions = [
+        ("the app version", info.application_version),
+        ("the engine version", info.engine_version),
+        ("the API version", info.max_api_version.unwrap_or_default()),
+    ];
+    match versions.into_iter().find(|(_, version)| u32::try_from(*version).is_err()) {
+        Some((what, version)) => Err(Error::invalid(
+            format!("{what} {version}"),
+            "Vulkan's versions go up to 1023.1023.4095",
+        )),
+        None => Ok(()),
+    }
+}

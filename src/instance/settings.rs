@@ -1,0 +1,115 @@
+//! What an app asks of the instance.
+
+use super::Messages;
+use crate::{adjust::Adjustments, sealed::Seal};
+use log::LevelFilter;
+use std::sync::Arc;
+use vulkano::{
+    Version, VulkanLibrary,
+    instance::{InstanceCreateInfo, InstanceExtensions, debug::ValidationFeatureEnable},
+};
+
+/// Whether to load the Khronos validation layer, which reports every misuse of Vulkan.
+///
+/// The default is `IfAvailable` in debug builds and `Off` in release builds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Validation {
+    /// Do not load it.
+    Off,
+    /// Load it if it is installed and works.
+    IfAvailable,
+    /// Fail without it, as a test should.
+    Required,
+}
+
+impl Default for Validation {
+    fn default() -> Self {
+        if cfg!(debug_assertions) { Self::IfAvailable } else { Self::Off }
+    }
+}
+
+/// A Vulkan layer, for `require` and `enable_if_available`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Layer(String);
+
+impl Layer {
+    /// The layer of this name, such as `VK_LAYER_LUNARG_api_dump`.
+    pub fn named(name: impl Into<String>) -> Self {
+        Self(name.into())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub app_name: String,
+    pub app_version: Version,
+    pub library: Option<Arc<VulkanLibrary>>,
+    pub validation: Validation,
+    pub message_level: Option<LevelFilter>,
+    pub messages: Messages,
+    pub required: Parts,
+    pub optional: Parts,
+    pub adjustments: Adjustments<InstanceCreateInfo>,
+}
+
+/// It is `pub` to appear in a hidden method; this module is private.
+#[derive(Clone, Debug, Default)]
+pub struct Parts {
+    pub(crate) layers: Vec<String>,
+    pub(crate) extensions: InstanceExtensions,
+    pub(crate) checks: Vec<ValidationFeatureEnable>,
+}
+
+impl Settings {
+    pub fn new(app_name: String) -> Self {
+        Self {
+            app_name,
+            app_version: Version::major_minor(0, 0),
+            library: None,
+            validation: Validation::default(),
+            message_level: None,
+            messages: Messages::new(),
+            required: Parts::default(),
+            optional: Parts::default(),
+            adjustments: Adjustments::default(),
+        }
+    }
+}
+
+/// What `require` and `enable_if_available` take before there is a surface.
+///
+/// | Type | What it adds |
+/// |---|---|
+/// | [`InstanceExtensions`] | these extensions, with their dependencies |
+/// | [`Layer`] | this layer |
+/// | [`ValidationFeatureEnable`] | an extra check in the validation layer: synchronisation, best practices, GPU-assisted or debug printf |
+///
+/// Requiring a check requires the validation layer; an optional one is used only if the layer is.
+/// The layer cannot run the GPU-assisted and debug-printf checks together, so the first one wins
+/// if the other is optional.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an instance setting: to ask it of a GPU, call `.window(..)` or `.surface(..)` first"
+)]
+pub trait InstanceRequirement {
+    #[doc(hidden)]
+    fn add_to(self, parts: &mut Parts, seal: Seal);
+}
+
+impl InstanceRequirement for InstanceExtensions {
+    fn add_to(self, parts: &mut Parts, _: Seal) {
+        parts.extensions |= self;
+    }
+}
+
+impl InstanceRequirement for Layer {
+    fn add_to(self, parts: &mut Parts, _: Seal) {
+        parts.layers.push(self.0);
+    }
+}
+
+impl InstanceRequirement for ValidationFeatureEnable {
+    fn add_to(self, parts: &mut Parts, _: Seal) {
+        parts.checks.push(self);
+    }
+}

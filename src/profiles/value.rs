@@ -1,0 +1,110 @@
+//! Reads values in each of the spellings that real files use. What cannot be read is unknown.
+
+use super::table;
+use ash::vk;
+use serde_json::Value;
+use vulkano::image::SampleCounts;
+
+pub(crate) fn read<T: FromJson>(value: &Value) -> Option<T> {
+    T::from_json(value)
+}
+
+pub(crate) trait FromJson: Sized {
+    fn from_json(value: &Value) -> Option<Self>;
+}
+
+fn float(value: &Value) -> Option<f64> {
+    let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
+    number.filter(|number| number.is_finite())
+}
+
+fn integer(value: &Value) -> Option<i128> {
+    let exact = match value {
+        Value::Number(number) => number.as_i128(),
+        Value::String(text) => match text.trim().strip_prefix("0x") {
+            Some(hex) => i128::from_str_radix(hex, 16).ok(),
+            None => text.trim().parse().ok(),
+        },
+        _ => None,
+    };
+    exact.or_else(|| float(value).filter(|number| number.fract() == 0.0).map(|whole| whole as i128))
+}
+
+macro_rules! unsigned {
+    ($($ty:ty, written as $signed:ty;)*) => {$(
+        impl FromJson for $ty {
+            /// gpuinfo writes some as if they were signed, so that the largest is `"-1"`.
+            fn from_json(value: &Value) -> Option<Self> {
+                let number = integer(value)?;
+                number.try_into().or_else(|_| number.try_into().map(<$signed>::cast_unsigned)).ok()
+            }
+        }
+    )*};
+}
+
+unsigned! {
+    u8, written as i8;
+    u32, written as i32;
+    u64, written as i64;
+    usize, written as isize;
+}
+
+impl FromJson for i32 {
+    fn from_json(value: &Value) -> Option<Self> {
+        integer(value)?.try_into().ok()
+    }
+}
+
+impl FromJson for f32 {
+    fn from_json(value: &Value) -> Option<Self> {
+        float(value).map(|number| number as f32)
+    }
+}
+
+impl FromJson for bool {
+    fn from_json(value: &Value) -> Option<Self> {
+        match value.as_str().map(|text| text.trim().to_lowercase()).as_deref() {
+            Some("true" | "vk_true") => Some(true),
+            Some("false" | "vk_false") => Some(false),
+            _ => value.as_bool().or_else(|| Some(integer(value)? != 0)),
+        }
+    }
+}
+
+impl<T: FromJson, const N: usize> FromJson for [T; N] {
+    fn from_json(value: &Value) -> Option<Self> {
+        value.as_array()?.iter().map(read).collect::<Option<Vec<T>>>()?.try_into().ok()
+    }
+}
+
+impl FromJson for SampleCounts {
+    fn from_json(value: &Value) -> Option<Self> {
+        Some(vk::SampleCountFlags::from_raw(flags(value, table::SAMPLE_COUNTS)? as u32).into())
+    }
+}
+
+/// A table of spellings, sorted by name.
+pub(super) type Names = &'static [(&'static str, u64)];
+
+pub(super) fn named(name: &str, names: Names) -> Option<u64> {
+    names.binary_search_by_key(&name, |row| row.0).ok().map(|at| names[at].1)
+}
+
+/// An enum's value, by name or by number. gpuinfo adds `_KHR` to names that never had it.
+pub(super) fn constant(value: &Value, names: Names) -> Option<u64> {
+    let by_name =
+        |name: &str| named(name, names).or_else(|| named(name.strip_suffix("_KHR")?, names));
+    value.as_str().and_then(|name| by_name(name.trim())).or_else(|| read(value))
+}
+
+/// A set of bits: a list of names, names joined by `|`, or a number. Unknown names are ignored.
+pub(super) fn flags(value: &Value, names: Names) -> Option<u64> {
+    let union = |bits: &mut dyn Iterator<Item = u64>| Some(bits.fold(0, |all, bit| all | bit));
+    read(value).or_else(|| match value {
+        Value::Array(items) => union(&mut items.iter().filter_map(|item| constant(item, names))),
+        Value::String(text) => {
+            union(&mut text.split('|').filter_map(|name| named(name.trim(), names)))
+        }
+        _ => None,
+    })
+}

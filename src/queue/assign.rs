@@ -1,0 +1,219 @@
+//! Turns requests and a GPU's families into a queue for each request. Pure.
+
+use super::{
+    Request,
+    matching::Cost,
+    request::MAX_QUEUES,
+    search::{
+        self, FIRST_PREFERENCE_MISSED, IMPOSSIBLE, Job, ON_VIDEO_ENGINE, UNSERVED, UNSPECIALISED,
+    },
+};
+use crate::{QueueFamily, Reason, plan::Findings, queue};
+use smallvec::{SmallVec, smallvec};
+use std::{cmp::Reverse, fmt, sync::LazyLock};
+use vulkano::device::{QueueCreateInfo, QueueFlags};
+
+/// The queues that one request gets on one GPU.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    request: Request,
+    family: Option<u32>,
+    indices: SmallVec<[u32; 4]>,
+    is_shared: bool,
+}
+
+impl Assignment {
+    /// The request.
+    pub fn request(&self) -> &Request {
+        &self.request
+    }
+
+    /// The family's index. `None` for an optional request that this GPU cannot serve.
+    pub fn family(&self) -> Option<u32> {
+        self.family
+    }
+
+    /// The queues' indices within the family, one for each priority.
+    pub fn indices(&self) -> &[u32] {
+        &self.indices
+    }
+
+    /// Whether any of its queues serves another request too, or this one twice.
+    pub fn is_shared(&self) -> bool {
+        self.is_shared
+    }
+}
+
+/// Prints as `upload: family 1, queue 0`.
+impl fmt::Display for Assignment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(family) = self.family else {
+            return write!(f, "{}: not available", self.request);
+        };
+        write!(f, "{}: family {family}, ", self.request)?;
+        match self.indices() {
+            [index] => write!(f, "queue {index}")?,
+            indices => write!(f, "queues {indices:?}")?,
+        }
+        f.write_str(if self.is_shared { " (shared)" } else { "" })
+    }
+}
+
+/// The requests that an app with a surface always makes: graphics first and present last.
+pub(crate) fn graphics_and_present(families: &[QueueFamily]) -> &'static [Request] {
+    static ONE: LazyLock<[Request; 1]> =
+        LazyLock::new(|| [(queue::graphics() & queue::present()).into()]);
+    static TWO: LazyLock<[Request; 2]> =
+        LazyLock::new(|| [queue::graphics().into(), queue::present().into()]);
+    let does_both =
+        |f: &QueueFamily| f.queue_count > 0 && ONE[0].0.selector.evaluate(f) == Some(true);
+    if families.iter().any(does_both) { &*ONE } else { &*TWO }
+}
+
+/// Assigns `standing` requests, which the planner always makes, and then the app's. The result
+/// means nothing if this adds a reason to `findings`.
+pub(crate) fn assign(
+    standing: &[Request],
+    requests: &[Request],
+    families: &[QueueFamily],
+    findings: &mut Findings,
+) -> Vec<Assignment> {
+    let all = || standing.iter().chain(requests);
+    let jobs =
+        all().enumerate().map(|(n, request)| job(request, n < standing.len(), families, findings));
+    let mut jobs: Vec<Job> = jobs.collect();
+    let room: SmallVec<[u32; 8]> = families.iter().map(QueueFamily::queue_count).collect();
+    let Some(choices) = search::best(&mut jobs, &room) else {
+        let exclusive = all().filter(|request| request.0.exclusive && !request.0.optional);
+        findings.reject(Reason::TooFewQueues(exclusive.cloned().collect()));
+        return Vec::new();
+    };
+    let assignments = all().zip(choices).map(|(request, choice)| Assignment {
+        request: request.clone(),
+        family: families.get(choice).map(QueueFamily::index),
+        indices: SmallVec::new(),
+        is_shared: false,
+    });
+    let mut assignments: Vec<_> = assignments.collect();
+    for family in families {
+        deal_queues(family, &mut assignments);
+    }
+    assignments
+}
+
+fn job(
+    request: &Request,
+    is_standing: bool,
+    families: &[QueueFamily],
+    findings: &mut Findings,
+) -> Job {
+    let terms = &*request.0;
+    let test =
+        |f: &QueueFamily| if f.queue_count == 0 { Some(false) } else { terms.selector.evaluate(f) };
+    let answers: SmallVec<[_; 8]> = families.iter().map(test).collect();
+    // A family that may match is used only when none is known to, and the verdict says so.
+    let accepted = answers.contains(&Some(true)).then_some(true);
+    let matching = || families.iter().zip(&answers).filter(|(_, answer)| **answer == accepted);
+    let is_matched = matching().next().is_some();
+    if is_matched && accepted.is_none() {
+        findings.could_not_check(format!("the queue request {}", request.described()));
+    }
+    if !is_matched && !terms.optional {
+        findings.reject(Reason::NoQueueFamily(request.clone()));
+    }
+
+    let can_avoid_video = matching().any(|(family, _)| !family.is_video_engine());
+    let mut costs = smallvec![IMPOSSIBLE; families.len() + 1];
+    for (family, _) in matching() {
+        if !terms.exclusive || terms.priorities.len() <= family.queue_count as usize {
+            costs[family.index as usize] = Cost::from(family.index)
+                + UNSPECIALISED * breadth(family, is_standing)
+                + missed_preferences(request, family, findings)
+                + if can_avoid_video && family.is_video_engine() { ON_VIDEO_ENGINE } else { 0 };
+        }
+    }
+    // An unmatched request is reported already; the others may still have reasons of their own.
+    if terms.optional || !is_matched {
+        costs[families.len()] = UNSERVED;
+    }
+    Job { queues: terms.priorities.len(), exclusive: terms.exclusive, costs }
+}
+
+/// How far a family is from the specialised ideal.
+fn breadth(family: &QueueFamily, is_standing: bool) -> Cost {
+    let (draws, computes) = (family.has(QueueFlags::GRAPHICS), family.has(QueueFlags::COMPUTE));
+    // Apps expect to dispatch on their main graphics queue, so there compute is a merit.
+    2 * Cost::from(draws) + Cost::from(computes != (is_standing && draws))
+}
+
+fn missed_preferences(request: &Request, family: &QueueFamily, findings: &mut Findings) -> Cost {
+    let mut weight = FIRST_PREFERENCE_MISSED;
+    let mut total = 0;
+    for preference in &request.0.preferences {
+        let answer = preference.evaluate(family);
+        if answer.is_none() {
+            findings.could_not_check(format!("the queue preference `{preference}`"));
+        }
+        total += if answer == Some(true) { 0 } else { weight };
+        weight /= 2;
+    }
+    total
+}
+
+/// Numbers the queues within one family: those that may be shared first, then the exclusive ones.
+fn deal_queues(family: &QueueFamily, assignments: &mut [Assignment]) {
+    let here = assignments.iter_mut().filter(|a| a.family == Some(family.index));
+    let mut here: SmallVec<[_; 8]> = here.collect();
+    let wanted = |exclusive| -> usize {
+        let terms = here.iter().map(|assignment| &assignment.request.0);
+        terms.filter(|t| t.exclusive == exclusive).map(|t| t.priorities.len()).sum()
+    };
+    let shareable = wanted(false).min(family.queue_count as usize - wanted(true));
+    let mut users: SmallVec<[usize; 16]> = smallvec![0; shareable];
+    let mut exclusive = shareable as u32..;
+    for Assignment { request, indices, .. } in here.iter_mut().map(|a| &mut **a) {
+        for _ in &request.0.priorities {
+            if request.0.exclusive {
+                indices.extend(exclusive.next());
+                continue;
+            }
+            // The first free queue; or the least used, and the first queue, for graphics, last.
+            let least_used = (0..shareable).min_by_key(|&index| {
+                let is_repeat = indices.contains(&(index as u32));
+                (is_repeat, users[index], Reverse(if users[index] == 0 { 0 } else { index }))
+            });
+            if let Some(index) = least_used {
+                users[index] += 1;
+                indices.push(index as u32);
+            }
+        }
+    }
+    for assignment in here {
+        let mut indices = assignment.indices.iter();
+        assignment.is_shared = indices.any(|&index| users.get(index as usize) > Some(&1));
+    }
+}
+
+/// One create-info for each family in use. With `all`, every queue of every family is in use.
+pub(crate) fn create_infos(
+    assignments: &[Assignment],
+    families: &[QueueFamily],
+    all: bool,
+) -> Vec<QueueCreateInfo> {
+    let info = |family: &QueueFamily| {
+        let mut queues: Vec<f32> = Vec::new();
+        for assignment in assignments.iter().filter(|a| a.family == Some(family.index)) {
+            let wanted = assignment.indices.iter().zip(&assignment.request.0.priorities);
+            for (&index, &priority) in wanted {
+                let index = index as usize;
+                queues.resize(queues.len().max(index + 1), 0.0);
+                queues[index] = queues[index].max(priority);
+            }
+        }
+        if all {
+            queues.resize(MAX_QUEUES.min(family.queue_count as usize).max(queues.len()), 1.0);
+        }
+        QueueCreateInfo { queue_family_index: family.index, queues, ..Default::default() }
+    };
+    families.iter().map(info).filter(|info| !info.queues.is_empty()).collect()
+}

@@ -1,0 +1,92 @@
+//! A queue family as plain data.
+
+use vulkano::device::{QueueFamilyProperties, QueueFlags};
+
+/// A group of alike queues on one GPU. Queue selectors are tests of this.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct QueueFamily {
+    pub(crate) index: u32,
+    pub(crate) flags: QueueFlags,
+    pub(crate) queue_count: u32,
+    pub(crate) presents: Option<bool>,
+    pub(crate) timestamp_bits: Option<u32>,
+    pub(crate) copy_granularity: Option<[u32; 3]>,
+}
+
+impl QueueFamily {
+    /// Describes a family in a test, for
+    /// [`GpuInfo::with_queue_family`](crate::GpuInfo::with_queue_family).
+    pub fn new(mut flags: QueueFlags, queue_count: u32) -> Self {
+        // Vulkan lets a driver leave the transfer bit out, and phones do.
+        if flags.intersects(QueueFlags::GRAPHICS | QueueFlags::COMPUTE) {
+            flags |= QueueFlags::TRANSFER;
+        }
+        Self {
+            index: 0,
+            flags,
+            queue_count,
+            presents: None,
+            timestamp_bits: None,
+            copy_granularity: None,
+        }
+    }
+
+    /// Sets whether it presents.
+    pub fn with_presents(self, presents: bool) -> Self {
+        Self { presents: Some(presents), ..self }
+    }
+
+    /// Its index on its GPU.
+    pub fn index(&self) -> u32 {
+        self.index
+    }
+
+    /// What its queues can do. Graphics or compute implies transfer.
+    pub fn flags(&self) -> QueueFlags {
+        self.flags
+    }
+
+    /// How many queues it has. A family with none is never used.
+    pub fn queue_count(&self) -> u32 {
+        self.queue_count
+    }
+
+    /// Whether it presents to the app's surface. `None` if there was no surface to ask about.
+    pub fn presents(&self) -> Option<bool> {
+        self.presents
+    }
+
+    /// The valid bits in its timestamps: 0 if it has none, and `None` if that is unknown.
+    pub fn timestamp_bits(&self) -> Option<u32> {
+        self.timestamp_bits
+    }
+
+    /// The block of texels that its image copies must align to. `None` if that is unknown.
+    pub fn copy_granularity(&self) -> Option<[u32; 3]> {
+        self.copy_granularity
+    }
+
+    pub(crate) fn of(index: u32, family: &QueueFamilyProperties) -> Self {
+        Self {
+            index,
+            timestamp_bits: Some(family.timestamp_valid_bits.unwrap_or(0)),
+            copy_granularity: Some(family.min_image_transfer_granularity),
+            ..Self::new(family.queue_flags, family.queue_count)
+        }
+    }
+
+    pub(crate) fn has(&self, flags: QueueFlags) -> bool {
+        self.flags.intersects(flags)
+    }
+
+    /// Without a surface to ask about, a graphics family is taken to present.
+    pub(crate) fn likely_presents(&self) -> Option<bool> {
+        self.presents.or(self.has(QueueFlags::GRAPHICS).then_some(true))
+    }
+
+    /// A video or optical-flow engine. It may copy too, but slowly.
+    pub(crate) fn is_video_engine(&self) -> bool {
+        self.has(QueueFlags::VIDEO_DECODE | QueueFlags::VIDEO_ENCODE | QueueFlags::OPTICAL_FLOW)
+            && !self.has(QueueFlags::GRAPHICS | QueueFlags::COMPUTE)
+    }
+}

@@ -1,0 +1,169 @@
+//! What an app asks of a queue.
+
+use crate::{Error, Predicate, QueueFamily, Result};
+use smallvec::{SmallVec, smallvec};
+use std::{fmt, sync::Arc};
+
+/// The most queues in one request or one family. Real families have at most a few dozen.
+pub(crate) const MAX_QUEUES: usize = 256;
+
+/// A selector, with the details of how the app wants its queues.
+///
+/// A selector has the same methods, so a request starts from one. By default a request is for one
+/// queue of priority 1, rejects a GPU that has no matching family, and shares if it must.
+///
+/// ```
+/// use vkstage::queue;
+///
+/// let workers = queue::compute()
+///     .prefer(queue::timestamps())
+///     .priorities([1.0, 0.5])
+///     .exclusive()
+///     .optional()
+///     .named("workers");
+/// assert_eq!(workers.to_string(), "workers");
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Request(pub(crate) Arc<Terms>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Terms {
+    pub selector: Predicate<QueueFamily>,
+    pub preferences: Vec<Predicate<QueueFamily>>,
+    pub name: Option<String>,
+    pub priorities: SmallVec<[f32; 4]>,
+    pub optional: bool,
+    pub exclusive: bool,
+}
+
+impl Request {
+    /// Takes a family that matches `selector` too, if it can. Earlier preferences weigh more.
+    pub fn prefer(self, selector: impl Into<Predicate<QueueFamily>>) -> Self {
+        self.edit(|terms| terms.preferences.push(selector.into()))
+    }
+
+    /// Names the request in reports and errors, and its queues in debuggers.
+    pub fn named(self, name: impl Into<String>) -> Self {
+        self.edit(|terms| terms.name = Some(name.into()))
+    }
+
+    /// Asks for one queue for each priority, all in one family.
+    ///
+    /// If the family has too few, queues repeat, unless the request is exclusive. A shared queue
+    /// gets the highest of its priorities. `select` fails if the list is empty or longer than 256,
+    /// or if a priority is not in `0.0..=1.0`.
+    pub fn priorities(self, priorities: impl IntoIterator<Item = f32>) -> Self {
+        self.edit(|terms| terms.priorities = priorities.into_iter().collect())
+    }
+
+    /// Goes without the queue, rather than reject a GPU that cannot give it.
+    pub fn optional(self) -> Self {
+        self.edit(|terms| terms.optional = true)
+    }
+
+    /// Never shares its queues. A GPU with too few to spare cannot serve it.
+    pub fn exclusive(self) -> Self {
+        self.edit(|terms| terms.exclusive = true)
+    }
+
+    fn edit(mut self, change: impl FnOnce(&mut Terms)) -> Self {
+        change(Arc::make_mut(&mut self.0));
+        self
+    }
+
+    /// Whether both come from one value. Two that were written out separately are two requests.
+    pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
+        self.0.selector.is_clone_of(&other.0.selector) && self == other
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        Error::refuse_nul("the queue name", self.0.name.as_deref().unwrap_or_default())?;
+        let priorities = &self.0.priorities;
+        match priorities.iter().find(|priority| !(0.0..=1.0).contains(*priority)) {
+            Some(priority) => Err(self.invalid(format!("priority {priority} is not in 0..=1"))),
+            None if priorities.is_empty() => Err(self.invalid("its list of priorities is empty")),
+            None if priorities.len() > MAX_QUEUES => {
+                Err(self.invalid(format!("it asks for more than {MAX_QUEUES} queues")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn invalid(&self, problem: impl Into<String>) -> Error {
+        Error::invalid(format!("the queue request {}", self.described()), problem)
+    }
+
+    /// Its name, if it has one, and its selector.
+    pub(crate) fn described(&self) -> String {
+        match &self.0.name {
+            Some(name) => format!("{name:?} (`{}`)", self.0.selector),
+            None => format!("`{}`", self.0.selector),
+        }
+    }
+}
+
+/// Refining a selector into a [`Request`].
+impl Predicate<QueueFamily> {
+    /// See [`Request::prefer`].
+    pub fn prefer(self, selector: impl Into<Self>) -> Request {
+        Request::from(self).prefer(selector)
+    }
+
+    /// See [`Request::named`].
+    pub fn named(self, name: impl Into<String>) -> Request {
+        Request::from(self).named(name)
+    }
+
+    /// See [`Request::priorities`].
+    pub fn priorities(self, priorities: impl IntoIterator<Item = f32>) -> Request {
+        Request::from(self).priorities(priorities)
+    }
+
+    /// See [`Request::optional`].
+    pub fn optional(self) -> Request {
+        Request::from(self).optional()
+    }
+
+    /// See [`Request::exclusive`].
+    pub fn exclusive(self) -> Request {
+        Request::from(self).exclusive()
+    }
+}
+
+impl From<Predicate<QueueFamily>> for Request {
+    fn from(selector: Predicate<QueueFamily>) -> Self {
+        Self(Arc::new(Terms {
+            selector,
+            preferences: Vec::new(),
+            name: None,
+            priorities: smallvec![1.0],
+            optional: false,
+            exclusive: false,
+        }))
+    }
+}
+
+impl From<&Predicate<QueueFamily>> for Request {
+    fn from(selector: &Predicate<QueueFamily>) -> Self {
+        selector.clone().into()
+    }
+}
+
+impl From<&Self> for Request {
+    fn from(request: &Self) -> Self {
+        request.clone()
+    }
+}
+
+/// Prints its name, or else its selector.
+impl fmt::Display for Request {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0.name {
+            Some(name) => f.write_str(name),
+            None => self.0.selector.fmt(f),
+        }
+    }
+}
+
+const _: () = crate::assert_send_sync::<Request>();

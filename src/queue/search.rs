@@ -1,0 +1,144 @@
+//! Finds the cheapest family for each of a set of jobs.
+//!
+//! Each queue that a job wants is matched to a family's free queues, or else shares one. That is
+//! fast and exact, but blind to two rules: a job's queues lie in one family, and a family that is
+//! shared has a queue that is not exclusive. Where the matching breaks one, the search tries the
+//! job both with and without the family in question.
+
+use super::matching::{self, Cost};
+use smallvec::{SmallVec, smallvec};
+use std::cmp::Reverse;
+
+// The weights, lightest first. Each is out of reach of any sum of those before it.
+pub(super) const UNSPECIALISED: Cost = 1 << 20;
+pub(super) const FIRST_PREFERENCE_MISSED: Cost = 1 << 52;
+const SHARED: Cost = 1 << 66;
+pub(super) const UNSERVED: Cost = 1 << 80;
+pub(super) const ON_VIDEO_ENGINE: Cost = 1 << 94;
+pub(super) const IMPOSSIBLE: Cost = 1 << 108;
+
+/// How long to look for a better answer once there is one, in queues matched times families.
+const EFFORT: usize = 20_000;
+/// How many dead ends to meet before concluding that there is no answer.
+const DEAD_ENDS: usize = 2_000;
+
+#[derive(Clone, Debug)]
+pub(super) struct Job {
+    pub queues: usize,
+    pub exclusive: bool,
+    /// What one queue costs in each family, and last, what it costs to go without.
+    pub costs: SmallVec<[Cost; 8]>,
+}
+
+/// For each job, an index into its costs.
+pub(super) type Choices = SmallVec<[usize; 16]>;
+
+/// `room` is the number of queues in each family.
+pub(super) fn best(jobs: &mut [Job], room: &[u32]) -> Option<Choices> {
+    // A fixed order, so that where the search stops does not depend on the app's order.
+    let mut order: Choices = (0..jobs.len()).collect();
+    order.sort_by_key(|&job| {
+        let job = &jobs[job];
+        (!job.exclusive, Reverse(job.queues), &job.costs[..])
+    });
+    let mut search = Search {
+        items: order.iter().flat_map(|&job| (0..jobs[job].queues).map(move |n| (job, n))).collect(),
+        anchors: smallvec![None; room.len()],
+        jobs,
+        room,
+        best: None,
+        effort: 0,
+        dead_ends: 0,
+    };
+    search.explore();
+    search.best.map(|(_, choices)| choices)
+}
+
+struct Search<'a> {
+    jobs: &'a mut [Job],
+    room: &'a [u32],
+    /// Each queue that is wanted: its job, and its number within that job.
+    items: SmallVec<[(usize, usize); 16]>,
+    /// For each family, a job whose first queue must be its own, so that others can share it.
+    anchors: SmallVec<[Option<usize>; 8]>,
+    best: Option<(Cost, Choices)>,
+    effort: usize,
+    dead_ends: usize,
+}
+
+enum Outcome {
+    Valid(Choices),
+    Disputed { job: usize, choice: usize },
+}
+
+impl Search<'_> {
+    fn explore(&mut self) {
+        if self.dead_ends > DEAD_ENDS || (self.best.is_some() && self.effort > EFFORT) {
+            return;
+        }
+        self.effort += self.items.len() * self.room.len();
+        let (cost, outcome) = self.relax();
+        if cost >= self.best.as_ref().map_or(IMPOSSIBLE, |best| best.0) {
+            self.dead_ends += 1;
+            return;
+        }
+        match outcome {
+            Outcome::Valid(choices) => self.best = Some((cost, choices)),
+            Outcome::Disputed { job, choice } => self.try_both_ways(job, choice),
+        }
+    }
+
+    fn try_both_ways(&mut self, job: usize, choice: usize) {
+        let (costs, anchors) = (self.jobs[job].costs.clone(), self.anchors.clone());
+        self.jobs[job].costs.fill(IMPOSSIBLE);
+        self.jobs[job].costs[choice] = costs[choice];
+        if !self.jobs[job].exclusive && choice < self.room.len() {
+            self.anchors[choice].get_or_insert(job);
+        }
+        self.explore();
+
+        self.anchors = anchors;
+        self.jobs[job].costs.clone_from(&costs);
+        self.jobs[job].costs[choice] = IMPOSSIBLE;
+        self.explore();
+        self.jobs[job].costs = costs;
+    }
+
+    /// Matches without the two rules, so no valid answer costs less.
+    fn relax(&self) -> (Cost, Outcome) {
+        let families = self.room.len();
+        let fallbacks: SmallVec<[_; 16]> = self.jobs.iter().map(Job::fallback).collect();
+        let cost = |item: usize, bin: usize| match self.items[item] {
+            (job, _) if bin < families => self.jobs[job].costs[bin],
+            (job, 0) if self.anchors.contains(&Some(job)) => IMPOSSIBLE,
+            (job, _) => fallbacks[job].0,
+        };
+        let bins = matching::cheapest(self.items.len(), self.room, cost);
+        let total = bins.iter().enumerate().map(|(item, &bin)| cost(item, bin)).sum();
+
+        let placed = || self.items.iter().zip(&bins);
+        let is_shareable =
+            |family| placed().any(|(&(job, _), &bin)| bin == family && !self.jobs[job].exclusive);
+        let mut choices: Choices = smallvec![0; self.jobs.len()];
+        for (&(job, number), &bin) in placed() {
+            let choice = if bin < families { bin } else { fallbacks[job].1 };
+            if number == 0 {
+                choices[job] = choice;
+            }
+            if choice != choices[job] || (choice != bin && !is_shareable(choice)) {
+                return (total, Outcome::Disputed { job, choice: choices[job] });
+            }
+        }
+        (total, Outcome::Valid(choices))
+    }
+}
+
+impl Job {
+    /// The cheapest way to do without a queue of its own: sharing in some family, or going without.
+    fn fallback(&self) -> (Cost, usize) {
+        let unserved = self.costs.len() - 1;
+        let shareable = if self.exclusive { 0..0 } else { 0..unserved };
+        let shares = shareable.map(|family| (SHARED + self.costs[family], family));
+        shares.fold((self.costs[unserved], unserved), Ord::min)
+    }
+}

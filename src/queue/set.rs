@@ -1,0 +1,107 @@
+//! A device's queues, and which request each serves.
+
+use super::{Assignment, Request};
+use crate::{Error, Result, call::During};
+use std::sync::Arc;
+use vulkano::device::{DeviceOwnedVulkanObject, Queue};
+
+#[derive(Debug)]
+pub(crate) struct QueueSet {
+    all: Vec<Arc<Queue>>,
+    /// The standing requests, then the app's.
+    served: Vec<Served>,
+    standing: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct Served {
+    pub assignment: Assignment,
+    pub queues: Vec<Arc<Queue>>,
+}
+
+impl QueueSet {
+    /// # Errors
+    ///
+    /// If a planned queue is not among `all`, which only an app's own adjustment can cause.
+    pub fn new(
+        all: impl Iterator<Item = Arc<Queue>>,
+        assignments: &[Assignment],
+        standing: usize,
+    ) -> Result<Self> {
+        let all = all.inspect(|queue| label(queue, assignments)).collect();
+        let mut set = Self { all, served: Vec::new(), standing };
+        for assignment in assignments {
+            let family = assignment.family().unwrap_or_default();
+            let queues = assignment.indices().iter().map(|&index| set.at(family, index).cloned());
+            let queues = queues.collect::<Result<_>>().map_err(|_| {
+                assignment.request().invalid("`adjust_device` removed a queue planned for it")
+            })?;
+            set.served.push(Served { assignment: assignment.clone(), queues });
+        }
+        Ok(set)
+    }
+
+    /// The graphics queue, or without a surface the compute queue.
+    pub fn main(&self) -> &Arc<Queue> {
+        &self.served[0].queues[0]
+    }
+
+    pub fn present(&self) -> &Arc<Queue> {
+        &self.served[self.standing - 1].queues[0]
+    }
+
+    pub fn at(&self, family: u32, index: u32) -> Result<&Arc<Queue>> {
+        let mut all = self.all.iter();
+        all.find(|queue| (queue.queue_family_index(), queue.queue_index()) == (family, index))
+            .ok_or_else(|| Error::NoSuchQueue {
+                request: format!("family {family}, index {index}"),
+                problem: "it was not created; request it, or call `all_queues` before `select`",
+            })
+    }
+
+    /// The value that asked, or a clone of it; failing that, the one request that equals it.
+    pub fn serving(&self, request: &Request) -> Result<&Served> {
+        let requested = &self.served[self.standing..];
+        let same = requested.iter().find(|s| s.assignment.request().is_clone_of(request));
+        let mut equal = requested.iter().filter(|s| s.assignment.request() == request);
+        let problem = match (same, equal.next(), equal.next()) {
+            (Some(served), ..) | (None, Some(served), None) => match served.assignment.family() {
+                Some(_) => return Ok(served),
+                None => "it is optional, and this GPU could not serve it",
+            },
+            (None, None, _) => "it was never requested; pass it to `queue` before `select`",
+            (None, Some(_), Some(_)) => "several requests equal it; pass the value that asked",
+        };
+        Err(Error::NoSuchQueue { request: request.described(), problem })
+    }
+
+    /// The queues that a presenter may use, best first.
+    pub fn not_exclusive(&self) -> impl Iterator<Item = &Arc<Queue>> {
+        let exclusive = self.served.iter().filter(|served| served.assignment.request().0.exclusive);
+        let exclusive = exclusive.flat_map(|served| &served.queues);
+        let all = [self.main(), self.present()].into_iter().chain(&self.all);
+        all.filter(move |queue| !exclusive.clone().any(|taken| taken == *queue))
+    }
+
+    /// Waits for every queue, even after one fails.
+    pub fn wait_idle(&self) -> Result<()> {
+        // One at a time: `Device::wait_idle` takes no lock, and nested locks could deadlock.
+        let waits = self.all.iter().map(|queue| queue.with(|mut queue| queue.wait_idle()));
+        Ok(waits.fold(Ok(()), Result::and).during("vkQueueWaitIdle")?)
+    }
+}
+
+/// Shows debuggers the names of the requests that `queue` serves, if debug utils are on.
+fn label(queue: &Queue, assignments: &[Assignment]) {
+    let users = assignments.iter().filter(|assignment| {
+        assignment.family() == Some(queue.queue_family_index())
+            && assignment.indices().contains(&queue.queue_index())
+    });
+    let names: Vec<_> = users.filter_map(|user| user.request().0.name.as_deref()).collect();
+    if !names.is_empty()
+        && queue.device().instance().enabled_extensions().ext_debug_utils
+        && let Err(error) = queue.set_debug_utils_object_name(Some(&names.join(", ")))
+    {
+        log::warn!("could not name the queue for {names:?}: {error}");
+    }
+}

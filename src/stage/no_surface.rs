@@ -1,0 +1,237 @@
+//! The first stage: instance settings.
+
+use super::{Builder, WithSurface};
+use crate::{
+    Error, InstanceRequirement, Messages, RawWindow, Result, System, Validation,
+    call::catch_panic,
+    gpu::probe,
+    instance::{Settings, Vulkan},
+    sealed::Seal,
+    surface::{Handles, Headless, Source, extensions_for},
+};
+use log::LevelFilter;
+use std::sync::Arc;
+use vulkano::{
+    Version, VulkanLibrary,
+    instance::{InstanceCreateInfo, InstanceExtensions},
+};
+use winit::{event_loop::ActiveEventLoop, window::WindowAttributes};
+
+/// The first stage of a [`Builder`]: nothing exists yet, and instance settings can still change.
+#[derive(Debug)]
+pub struct NoSurface {
+    pub(super) settings: Settings,
+}
+
+/// # The instance and the window
+impl Builder<NoSurface> {
+    /// Starts setting up. Drivers and tools see `app_name`. Portability drivers, such as MoltenVK,
+    /// need no setting.
+    pub fn new(app_name: impl Into<String>) -> Self {
+        Self(NoSurface { settings: Settings::new(app_name.into()) })
+    }
+
+    /// Sets the app's own version, for drivers and tools. The default is 0.0.0.
+    pub fn app_version(mut self, version: Version) -> Self {
+        self.0.settings.app_version = version;
+        self
+    }
+
+    /// Fails without these instance extensions, this layer or this validation check. See
+    /// [`InstanceRequirement`].
+    pub fn require(mut self, requirement: impl InstanceRequirement) -> Self {
+        requirement.add_to(&mut self.0.settings.required, Seal);
+        self
+    }
+
+    /// Enables these instance extensions, this layer or this validation check where it can. A layer
+    /// that is listed but does not load is left out, with a warning.
+    ///
+    /// ```
+    /// use vkstage::{Builder, Layer, Validation};
+    /// use vkstage::vulkano::instance::debug::ValidationFeatureEnable as Check;
+    ///
+    /// # let window = testkit::window();
+    /// let builder = Builder::new("Hello")
+    ///     .validation(Validation::Required)
+    ///     .enable_if_available(Check::SynchronizationValidation)
+    ///     .enable_if_available(Check::BestPractices)
+    ///     .enable_if_available(Layer::named("VK_LAYER_absent"))
+    ///     .surface(window)?;
+    /// assert_eq!(builder.instance().enabled_layers(), ["VK_LAYER_KHRONOS_validation"]);
+    /// # vkstage::Result::Ok(())
+    /// ```
+    pub fn enable_if_available(mut self, option: impl InstanceRequirement) -> Self {
+        option.add_to(&mut self.0.settings.optional, Seal);
+        self
+    }
+
+    /// Sets whether to load the validation layer. The default is "if available" in debug builds,
+    /// and off in release builds.
+    pub fn validation(mut self, validation: Validation) -> Self {
+        self.0.settings.validation = validation;
+        self
+    }
+
+    /// Sets the least severe validation message to log and keep. The default is `Warn`, or `Info`
+    /// with the debug-printf check, whose output has that level.
+    ///
+    /// ```
+    /// use vkstage::{Builder, Validation};
+    ///
+    /// let builder = Builder::new("Hello")
+    ///     .validation(Validation::Required)
+    ///     .message_level(log::LevelFilter::Info);
+    /// builder.probe()?;
+    /// assert!(builder.messages().take().iter().any(|message| message.level() == log::Level::Info));
+    /// # vkstage::Result::Ok(())
+    /// ```
+    pub fn message_level(mut self, level: LevelFilter) -> Self {
+        self.0.settings.message_level = Some(level);
+        self
+    }
+
+    /// Where validation messages will arrive. Clone it to read them even if set-up fails.
+    pub fn messages(&self) -> &Messages {
+        &self.0.settings.messages
+    }
+
+    /// Uses this Vulkan library, such as a bundled MoltenVK, and not the system's.
+    ///
+    /// ```
+    /// # use std::sync::Arc;
+    /// use vkstage::{Builder, vulkano::VulkanLibrary};
+    ///
+    /// # let window = testkit::window();
+    /// let library = VulkanLibrary::new()?; // or `VulkanLibrary::with_loader`
+    /// let builder = Builder::new("Hello").library(library.clone()).surface(window)?;
+    /// assert!(Arc::ptr_eq(builder.instance().library(), &library));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn library(mut self, library: Arc<VulkanLibrary>) -> Self {
+        self.0.settings.library = Some(library);
+        self
+    }
+
+    /// Changes the instance's create-info just before it is used. vulkano checks the result. In
+    /// vulkano 0.35, an `engine_name` is sent in place of the app's name.
+    ///
+    /// ```
+    /// use vkstage::{Builder, vulkano::Version};
+    ///
+    /// # let window = testkit::window();
+    /// let builder = Builder::new("Hello")
+    ///     .adjust_instance(|info| info.max_api_version = Some(Version::V1_1))
+    ///     .surface(window)?;
+    /// assert_eq!(builder.instance().api_version(), Version::V1_1);
+    /// # vkstage::Result::Ok(())
+    /// ```
+    pub fn adjust_instance(
+        mut self,
+        change: impl Fn(&mut InstanceCreateInfo) + Send + Sync + 'static,
+    ) -> Self {
+        self.0.settings.adjustments.push(change);
+        self
+    }
+
+    /// Checks that Vulkan and some GPU exist, and lists the layers, extensions and GPUs. It needs
+    /// no display and leaves nothing behind, so on an error the app can turn to another renderer.
+    ///
+    /// ```
+    /// let system = vkstage::Builder::new("Hello").probe()?;
+    /// assert!(system.extensions().khr_surface);
+    /// println!("{} layers, and these GPUs: {:?}", system.layers().len(), system.gpus());
+    /// # vkstage::Result::Ok(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// - [`NoLoader`](Error::NoLoader), [`NoDriver`](Error::NoDriver) or [`NoGpu`](Error::NoGpu).
+    /// - [`MissingLayers`](Error::MissingLayers), [`BrokenLayers`](Error::BrokenLayers) or
+    ///   [`MissingInstanceExtensions`](Error::MissingInstanceExtensions) for what was required.
+    /// - [`InvalidSetting`](Error::InvalidSetting) for a NUL in a name or a version out of range.
+    /// - [`Call`](Error::Call) if the driver fails.
+    pub fn probe(&self) -> Result<System> {
+        Vulkan::new(&self.0.settings)?.describe()
+    }
+
+    /// Creates the instance, opens a winit window and makes its surface. Call it from `resumed`.
+    ///
+    /// The window opens only once Vulkan and some GPU are known to exist, and it stays open as long
+    /// as anything made from it lives. Without a title of its own, it takes the app's name.
+    ///
+    /// ```
+    /// use vkstage::{Builder, winit::{dpi::PhysicalSize, window::Window}};
+    ///
+    /// # testkit::in_event_loop(|event_loop| {
+    /// let size = PhysicalSize::new(640, 480);
+    /// let attributes = Window::default_attributes().with_inner_size(size).with_resizable(false);
+    /// let ready = Builder::new("Hello").window(event_loop, attributes)?.select()?.build()?;
+    /// assert_eq!(ready.window().unwrap().inner_size(), size);
+    /// # Ok(()) });
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`probe`](Self::probe), or [`Window`](Error::Window) if it cannot be opened.
+    pub fn window(
+        self,
+        event_loop: &ActiveEventLoop,
+        mut attributes: WindowAttributes,
+    ) -> Result<Builder<WithSurface>> {
+        Error::refuse_nul("the window title", &attributes.title)?;
+        if attributes.title == WindowAttributes::default().title {
+            attributes.title.clone_from(&self.0.settings.app_name);
+        }
+        self.open(extensions_for(event_loop)?, || {
+            // winit unwraps the window system's answer to some attributes.
+            let window =
+                catch_panic(|| event_loop.create_window(attributes)).map_err(Error::Window)?;
+            Ok(Handles(Arc::new(window.map_err(|error| Error::Window(error.to_string()))?)))
+        })
+    }
+
+    /// Creates the instance, and a surface for a window that the app has opened with any library.
+    ///
+    /// # Errors
+    ///
+    /// As for [`probe`](Self::probe), or [`Window`](Error::Window) if Vulkan cannot use its handles.
+    pub fn surface(self, window: Arc<impl RawWindow>) -> Result<Builder<WithSurface>> {
+        self.open(extensions_for(&window)?, || Ok(Handles(window)))
+    }
+
+    /// Creates the instance, and a surface that shows nothing, to run a frame loop with no display.
+    ///
+    /// ```
+    /// use vkstage::{Builder, PresentOptions};
+    ///
+    /// # let driver = testkit::Simulation::new().headless().start();
+    /// # let builder = Builder::new("Hello").library(driver.library());
+    /// let options = PresentOptions::new().size([320, 200]);
+    /// let (ready, presenter) = builder.headless()?.select()?.build_with_presenter(options)?;
+    /// assert_eq!(presenter.extent(), [320, 200]);
+    /// # vkstage::Result::Ok(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`probe`](Self::probe). The driver must have `VK_EXT_headless_surface`.
+    pub fn headless(self) -> Result<Builder<WithSurface>> {
+        let extensions = InstanceExtensions {
+            khr_surface: true,
+            ext_headless_surface: true,
+            ..InstanceExtensions::empty()
+        };
+        self.open(extensions, || Ok(Headless))
+    }
+
+    pub(crate) fn open<S: Source + 'static>(
+        self,
+        extensions: InstanceExtensions,
+        open_window: impl FnOnce() -> Result<S>,
+    ) -> Result<Builder<WithSurface>> {
+        let vulkan = Vulkan::new(&self.require(extensions).0.settings)?;
+        let gpus = probe::list(&vulkan.instance)?;
+        WithSurface::new(vulkan, gpus, open_window()?).map(Builder)
+    }
+}

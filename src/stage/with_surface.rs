@@ -1,0 +1,172 @@
+//! The second stage: requirements.
+
+use super::{Builder, Selected, Windowed};
+use crate::{
+    CapabilitySet, Error, GpuInfo, Preference, Requirement, Requirements, Result,
+    gpu::probe::{self, Gpu},
+    instance::Vulkan,
+    plan::Purpose,
+    queue::Request,
+    surface::{Adopted, Source, Target},
+};
+use std::sync::Arc;
+use vulkano::{instance::Instance, swapchain::Surface};
+
+/// The second stage of a [`Builder`]: an instance and a surface exist, and no GPU is chosen.
+#[derive(Debug)]
+pub struct WithSurface {
+    target: Arc<Target>,
+    candidates: Candidates,
+}
+
+/// The GPUs, and what is asked of them.
+#[derive(Clone, Debug)]
+pub(super) struct Candidates {
+    pub gpus: Vec<Gpu>,
+    pub requirements: Requirements,
+    pub reads_gpu_variable: bool,
+    pub vulkan: Vulkan,
+}
+
+impl Candidates {
+    pub fn new(vulkan: Vulkan, gpus: Vec<Gpu>) -> Self {
+        Self { gpus, requirements: Requirements::new(), reads_gpu_variable: true, vulkan }
+    }
+
+    pub fn ask(&mut self, verb: impl FnOnce(Requirements) -> Requirements) {
+        self.requirements = verb(std::mem::take(&mut self.requirements));
+    }
+}
+
+impl WithSurface {
+    pub(super) fn new(
+        vulkan: Vulkan,
+        gpus: Vec<Gpu>,
+        source: impl Source + 'static,
+    ) -> Result<Self> {
+        let target = Target::new(vulkan.instance.clone(), source);
+        let surface = target.surface()?;
+        let gpus = gpus.into_iter().map(|gpu| gpu.with_surface(&surface)).collect();
+        Ok(Self { target, candidates: Candidates::new(vulkan, gpus) })
+    }
+}
+
+/// # Choosing a GPU
+///
+/// A GPU always needs the swapchain extension, a graphics family, a family that presents to the
+/// surface, a surface format and a present mode.
+impl Builder<WithSurface> {
+    /// Enters at this stage with the app's own surface and its instance, as OpenXR or a direct
+    /// display needs. The presenter cannot replace such a surface if it is lost or suspended.
+    ///
+    /// ```
+    /// use vkstage::Builder;
+    /// use vkstage::vulkano::{VulkanLibrary, instance::*, swapchain::Surface};
+    ///
+    /// # let window = testkit::window();
+    /// let enabled_extensions = Surface::required_extensions(&window)?;
+    /// let info = InstanceCreateInfo { enabled_extensions, ..Default::default() };
+    /// let instance = Instance::new(VulkanLibrary::new()?, info)?;
+    /// let surface = Surface::from_window(instance.clone(), window)?;
+    ///
+    /// let ready = Builder::from_surface(surface)?.select()?.build()?;
+    /// assert_eq!(ready.instance(), &instance);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`NoGpu`](Error::NoGpu), or [`Call`](Error::Call) if the GPUs cannot be listed.
+    pub fn from_surface(surface: Arc<Surface>) -> Result<Self, Error> {
+        let vulkan = Vulkan::adopt(surface.instance().clone());
+        let gpus = probe::list(&vulkan.instance)?;
+        WithSurface::new(vulkan, gpus, Adopted(surface)).map(Self)
+    }
+
+    /// The instance, with its enabled layers and extensions.
+    pub fn instance(&self) -> &Arc<Instance> {
+        &self.0.candidates.vulkan.instance
+    }
+
+    /// Every GPU, in the loader's order.
+    pub fn gpus(&self) -> impl ExactSizeIterator<Item = &GpuInfo> {
+        self.0.candidates.gpus.iter().map(|gpu| &gpu.info)
+    }
+
+    /// Rejects a GPU that lacks `requirement`: a version, features, extensions, a
+    /// [predicate](crate::gpu), a surface format or whole [`Requirements`]. See [`Requirement`].
+    ///
+    /// ```
+    /// use vkstage::Builder;
+    /// use vkstage::vulkano::{Version, format::Format, swapchain::ColorSpace};
+    ///
+    /// # let window = testkit::window();
+    /// let error = Builder::new("Hello")
+    ///     .surface(window)?
+    ///     .require(Version::major_minor(9, 0))
+    ///     .require((Format::R8_UNORM, ColorSpace::Hdr10Hlg))
+    ///     .select()
+    ///     .unwrap_err();
+    /// assert!(error.to_string().contains("9.0 is required"));
+    /// assert!(error.to_string().contains("does not offer the surface format R8_UNORM"));
+    /// # vkstage::Result::Ok(())
+    /// ```
+    pub fn require(mut self, requirement: impl Requirement) -> Self {
+        self.0.candidates.ask(|needs| needs.require(requirement));
+        self
+    }
+
+    /// Enables each feature or extension in `set` that the GPU has. It never rejects a GPU.
+    /// [`Ready::features`](crate::Ready::features) and
+    /// [`extensions`](crate::Ready::extensions) tell which were enabled.
+    pub fn enable_if_available(mut self, set: impl CapabilitySet) -> Self {
+        self.0.candidates.ask(|needs| needs.enable_if_available(set));
+        self
+    }
+
+    /// Orders the fit GPUs by a [predicate or a ranking](crate::gpu). It never rejects a GPU.
+    ///
+    /// Earlier preferences weigh more. After them come discrete, integrated and virtual GPUs, then
+    /// layered drivers such as Dozen, then software. Ties keep the loader's order.
+    pub fn prefer(mut self, preference: impl Preference) -> Self {
+        self.0.candidates.ask(|needs| needs.prefer(preference));
+        self
+    }
+
+    /// Asks for a queue besides graphics and present, by a [selector](crate::queue) or a
+    /// [`Request`]. Passing one value twice, or a clone of it, asks once.
+    pub fn queue(mut self, request: impl Into<Request>) -> Self {
+        self.0.candidates.ask(|needs| needs.queue(request));
+        self
+    }
+
+    /// Creates every queue of every family, for [`Ready::queue_at`](crate::Ready::queue_at). By
+    /// default, only those asked for are created.
+    pub fn all_queues(mut self) -> Self {
+        self.0.candidates.ask(Requirements::all_queues);
+        self
+    }
+
+    /// Takes no notice of `VKSTAGE_GPU`.
+    pub fn ignore_gpu_variable(mut self) -> Self {
+        self.0.candidates.reads_gpu_variable = false;
+        self
+    }
+
+    /// Judges every GPU, plans its queues, and ranks the fit ones.
+    ///
+    /// The person running the app can pick a fit GPU with the environment variable `VKSTAGE_GPU`.
+    /// A number below the GPU count is an index, as the report prints it. Anything else is a UUID
+    /// or part of a name. Case and surrounding spaces do not matter, and empty means unset. It
+    /// beats the app's preferences, and that GPU is never swapped for another.
+    ///
+    /// # Errors
+    ///
+    /// - [`NoFitGpu`](Error::NoFitGpu), with every reason against every GPU.
+    /// - [`ChosenGpuUnfit`](Error::ChosenGpuUnfit) if `VKSTAGE_GPU` names no fit GPU.
+    /// - [`InvalidSetting`](Error::InvalidSetting) for a queue request that is invalid.
+    pub fn select(self) -> Result<Builder<Selected>> {
+        let WithSurface { target, candidates } = self.0;
+        Selected::new(candidates, Purpose::Presenting, Windowed::new(target)).map(Builder)
+    }
+}

@@ -1,0 +1,15 @@
+//! What vkstage's tests and doc-tests share.
+//!
+//! It does not depend on vkstage, so the tables can be regenerated while vkstage does not compile.
+
+mod loader;
+mod simulation;
+#[cfg(test)]
+mod tables;
+mod windows;
+
+pub use simulation::{Driver, Fault, Gpu, Simulation};
+pub use windows::{in_event_loop, resize, window};
+
+/// A made-up Vulkan 1.1 phone, in the shape that vulkan.gpuinfo.org exports.
+pub const PHONE_PROFILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/phone.json");

@@ -1,0 +1,304 @@
+//! The Vulkan functions behind a [`Simulation`](crate::Simulation). The rest go straight through.
+
+#![expect(non_snake_case, reason = "they have Vulkan's names")]
+
+use crate::simulation::{Gpu, MACHINE, Simulation};
+use ash::vk::{self, Handle};
+use std::{
+    cell::Cell,
+    collections::BTreeMap,
+    ffi::{CStr, c_char, c_void},
+    mem::transmute,
+    slice,
+    sync::{Arc, LazyLock, Mutex},
+};
+use vulkano::{VulkanLibrary, library::Loader};
+use winit::raw_window_handle::{
+    HasDisplayHandle, HasWindowHandle, RawDisplayHandle, RawWindowHandle,
+};
+
+type Ptr = *const c_void;
+type Function = unsafe extern "system" fn();
+
+/// The real driver is given `VK_KHR_xlib_surface` in place of these.
+const SIMULATED: [&CStr; 2] = [vk::EXT_HEADLESS_SURFACE_NAME, vk::EXT_SWAPCHAIN_COLORSPACE_NAME];
+
+static LIBRARY: LazyLock<Arc<VulkanLibrary>> = LazyLock::new(|| {
+    VulkanLibrary::new().expect("this test needs Vulkan: run it under scripts/with-vulkan")
+});
+
+/// The real loader's entry points, which serve every instance and device.
+static REAL: Mutex<BTreeMap<&str, Function>> = Mutex::new(BTreeMap::new());
+
+thread_local! {
+    static REAL_GPU: Cell<u64> = const { Cell::new(0) };
+}
+
+pub struct SimulatedLoader;
+
+// SAFETY: each stand-in has the ABI of the function that it stands in for.
+unsafe impl Loader for SimulatedLoader {
+    unsafe fn get_instance_proc_addr(
+        &self,
+        instance: vk::Instance,
+        name: *const c_char,
+    ) -> Option<Function> {
+        // SAFETY: the caller passes a C string, and a valid or null instance.
+        let (real, name) =
+            unsafe { (LIBRARY.get_instance_proc_addr(instance, name), CStr::from_ptr(name)) };
+        let Some((name, stand_in)) = stand_in(name) else { return real };
+        REAL.lock().unwrap().extend(real.map(|real| (name, real)));
+        if name == "vkGetDeviceProcAddr" {
+            // SAFETY: the names are C strings, and the instance is valid.
+            let real =
+                |name: &CStr| unsafe { LIBRARY.get_instance_proc_addr(instance, name.as_ptr()) };
+            let all = NAMES
+                .iter()
+                .filter_map(|&name| Some((name, real(&std::ffi::CString::new(name).ok()?)?)));
+            REAL.lock().unwrap().extend(all);
+        }
+        Some(stand_in)
+    }
+}
+
+fn machine<T>(work: impl FnOnce(&mut Simulation) -> T) -> T {
+    MACHINE.with_borrow_mut(work)
+}
+
+/// A made-up GPU's handle is its index plus one.
+fn gpu(handle: u64) -> Gpu {
+    machine(|machine| machine.gpus[handle as usize - 1].clone())
+}
+
+/// Vulkan's two-call idiom.
+///
+/// # Safety
+///
+/// `count` is valid, and `out` is null or has room for `*count` items.
+unsafe fn list<T, U>(
+    items: &[T],
+    count: *mut u32,
+    out: *mut U,
+    write: impl Fn(&T, &mut U),
+) -> vk::Result {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if !out.is_null() {
+            let out = slice::from_raw_parts_mut(out, *count as usize);
+            items.iter().zip(out).for_each(|(item, out)| write(item, out));
+        }
+        *count = items.len() as u32;
+    }
+    vk::Result::SUCCESS
+}
+
+/// Defines the stand-ins. A body calls the real function by the name between its bars; with no
+/// body, the arguments are passed on. A first argument marked `gpu` is a made-up GPU's handle.
+macro_rules! stand_ins {
+    ($(fn $name:ident($(#$gpu:ident)? $($arg:ident: $ty:ty),*) $(-> $ret:ty)? $(= |$real:pat_param| $body:block)?;)*) => {
+        const NAMES: &[&str] = &[$(stringify!($name)),*];
+
+        fn stand_in(name: &CStr) -> Option<(&'static str, Function)> {
+            let functions = [$($name as *const ()),*];
+            let at = NAMES.iter().position(|known| known.as_bytes() == name.to_bytes())?;
+            // SAFETY: it is a function pointer, and Vulkan's callers cast it back before they call it.
+            Some((NAMES[at], unsafe { transmute::<*const (), Function>(functions[at]) }))
+        }
+
+        $(unsafe extern "system" fn $name($($gpu: u64,)? $($arg: $ty),*) $(-> $ret)? {
+            let real = |$($arg: $ty),*| {
+                let real = REAL.lock().unwrap()[stringify!($name)];
+                // SAFETY: this is the real function's ABI, and the arguments are the caller's own
+                // or stand for them.
+                unsafe {
+                    let real = transmute::<Function, unsafe extern "system" fn($(stand_ins!(@u64 $gpu),)? $($ty),*) $(-> $ret)?>(real);
+                    real($({ let _ = $gpu; REAL_GPU.get() },)? $($arg),*)
+                }
+            };
+            let on = None$(.or(Some($gpu as usize - 1)))?;
+            Outcome::of(stringify!($name), on, || stand_ins!(@body real($($arg),*) $(|$real| $body)?))
+        })*
+    };
+    (@u64 $gpu:ident) => { u64 };
+    (@body $call:ident($($arg:ident),*)) => { $call($($arg),*) };
+    (@body $call:ident($($arg:ident),*) |$real:pat_param| $body:block) => {{
+        let $real = $call;
+        // SAFETY: Vulkan's rules oblige the caller to pass valid pointers and counts.
+        unsafe { $body }
+    }};
+}
+
+/// Applies the machine's faults and counts, according to what a function returns.
+trait Outcome: Sized {
+    fn of(name: &'static str, _gpu: Option<usize>, call: impl FnOnce() -> Self) -> Self {
+        machine(|machine| machine.count(name));
+        call()
+    }
+}
+
+impl Outcome for () {}
+
+impl Outcome for Option<Function> {}
+
+impl Outcome for vk::Result {
+    fn of(name: &'static str, gpu: Option<usize>, call: impl FnOnce() -> Self) -> Self {
+        let is_wait = matches!(name, "vkWaitForFences" | "vkQueueWaitIdle");
+        let is_work = name.starts_with("vkQueue") || name.starts_with("vkAcquire");
+        let fault = machine(|machine| {
+            let fault = machine.enter(name, gpu);
+            machine.is_lost |= fault == Some(Self::ERROR_DEVICE_LOST) && (is_wait || is_work);
+            let lost = (machine.is_lost && (is_wait || is_work)).then_some(Self::ERROR_DEVICE_LOST);
+            machine.last_fault = fault.or(lost);
+            machine.last_fault
+        });
+        // A failed present still waits on its semaphores, and a lost device's work has ended.
+        let still_happens =
+            is_wait || name == "vkQueuePresentKHR" || fault == Some(Self::SUBOPTIMAL_KHR);
+        let real = (fault.is_none() || still_happens).then(call);
+        if real == Some(Self::SUCCESS) {
+            machine(|machine| machine.count(name));
+        }
+        fault.or(real).unwrap()
+    }
+}
+
+fn dress(handle: u64, properties: &mut vk::PhysicalDeviceProperties) {
+    let gpu = gpu(handle);
+    properties.device_type = gpu.device_type;
+    properties.device_name.fill(0);
+    properties
+        .device_name
+        .iter_mut()
+        .zip(gpu.name.bytes())
+        .for_each(|(to, from)| *to = from as c_char);
+}
+
+stand_ins! {
+    fn vkEnumerateInstanceVersion(out: *mut u32) -> vk::Result = |real| {
+        let result = real(out);
+        *out = machine(|machine| machine.loader_version).map_or(*out, |version| version.try_into().unwrap());
+        result
+    };
+    fn vkEnumerateInstanceExtensionProperties(layer: Ptr, count: *mut u32, out: *mut vk::ExtensionProperties) -> vk::Result = |real| {
+        let (mut all, mut real_count) = (vec![vk::ExtensionProperties::default(); 128], 128);
+        let result = real(layer, &mut real_count, all.as_mut_ptr());
+        all.truncate(real_count as usize);
+        all.retain(|listed| !SIMULATED.contains(&listed.extension_name_as_c_str().unwrap()));
+        let offered = machine(|machine| [machine.headless.is_some(), machine.has_color_spaces]);
+        for (name, _) in SIMULATED.into_iter().zip(offered).filter(|(_, is_offered)| *is_offered) {
+            all.push(vk::ExtensionProperties::default().extension_name(name).unwrap());
+        }
+        if result == vk::Result::SUCCESS { list(&all, count, out, |item, out| *out = *item) } else { result }
+    };
+    fn vkCreateInstance(info: *const vk::InstanceCreateInfo<'_>, allocator: Ptr, out: Ptr) -> vk::Result = |real| {
+        let names = slice::from_raw_parts((*info).pp_enabled_extension_names, (*info).enabled_extension_count as usize);
+        let is_simulated = |name| SIMULATED.contains(&CStr::from_ptr(name));
+        let xlib = vk::KHR_XLIB_SURFACE_NAME.as_ptr();
+        let names: Vec<_> = names.iter().map(|&name| if is_simulated(name) { xlib } else { name }).collect();
+        real(&(*info).enabled_extension_names(&names), allocator, out)
+    };
+    fn vkCreateHeadlessSurfaceEXT(instance: Ptr, _info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result = |_| {
+        let window = machine(|machine| machine.headless.clone()).unwrap();
+        let handles = (window.display_handle().unwrap().as_raw(), window.window_handle().unwrap().as_raw());
+        let (RawDisplayHandle::Xlib(display), RawWindowHandle::Xlib(window)) = handles else {
+            panic!("a simulated headless surface needs X11")
+        };
+        let info = vk::XlibSurfaceCreateInfoKHR::default().dpy(display.display.unwrap().as_ptr()).window(window.window);
+        // Both calls count the surface.
+        machine(|machine| machine.count("vkDestroySurface"));
+        vkCreateXlibSurfaceKHR(instance, (&raw const info).cast(), allocator, out)
+    };
+    fn vkEnumeratePhysicalDevices(instance: Ptr, count: *mut u32, out: *mut vk::PhysicalDevice) -> vk::Result = |real| {
+        let mut first = vk::PhysicalDevice::null();
+        let _ = real(instance, &mut 1, &mut first);
+        assert!(!first.is_null(), "this test needs a GPU: run it under scripts/with-vulkan");
+        REAL_GPU.set(first.as_raw());
+        let handles: Vec<_> = (1..=machine(|machine| machine.gpus.len() as u64)).collect();
+        list(&handles, count, out, |handle, out| *out = vk::PhysicalDevice::from_raw(*handle))
+    };
+    fn vkGetPhysicalDeviceProperties(#handle out: *mut vk::PhysicalDeviceProperties) = |real| {
+        real(out);
+        dress(handle, &mut *out);
+    };
+    fn vkGetPhysicalDeviceProperties2(#handle out: *mut vk::PhysicalDeviceProperties2<'_>) = |real| {
+        real(out);
+        dress(handle, &mut (*out).properties);
+    };
+    fn vkGetPhysicalDeviceQueueFamilyProperties2(#handle count: *mut u32, out: *mut vk::QueueFamilyProperties2<'_>) = |_| {
+        let _ = list(&gpu(handle).families, count, out, |&(flags, queues, _), out| {
+            out.queue_family_properties = vk::QueueFamilyProperties::default().queue_flags(flags).queue_count(queues);
+        });
+    };
+    fn vkGetPhysicalDeviceSurfaceSupportKHR(#handle family: u32, surface: u64, out: *mut u32) -> vk::Result = |real| {
+        let result = real(0, surface, out);
+        *out = gpu(handle).families[family as usize].2.into();
+        result
+    };
+    fn vkGetPhysicalDeviceSurfaceCapabilitiesKHR(#handle surface: u64, out: *mut vk::SurfaceCapabilitiesKHR) -> vk::Result = |real| {
+        let result = real(surface, out);
+        if machine(|machine| machine.headless.is_some()) {
+            (*out).current_extent = vk::Extent2D { width: u32::MAX, height: u32::MAX };
+        }
+        (gpu(handle).capabilities)(&mut *out);
+        result
+    };
+    fn vkGetPhysicalDeviceSurfaceFormats2KHR(#handle info: Ptr, count: *mut u32, out: *mut vk::SurfaceFormat2KHR<'_>) -> vk::Result = |real| {
+        let Some(formats) = gpu(handle).formats else { return real(info, count, out) };
+        list(&formats, count, out, |&(format, color_space), out| out.surface_format = vk::SurfaceFormatKHR { format, color_space })
+    };
+    // Every made-up queue is the first real one.
+    fn vkCreateDevice(#handle info: *const vk::DeviceCreateInfo<'_>, allocator: Ptr, out: Ptr) -> vk::Result = |real| {
+        machine(|machine| machine.device_gpu = handle as usize - 1);
+        let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
+        real(&(*info).queue_create_infos(&queues), allocator, out)
+    };
+    fn vkGetDeviceQueue2(device: Ptr, info: *const vk::DeviceQueueInfo2<'_>, out: Ptr) = |real| {
+        real(device, &(*info).queue_family_index(0).queue_index(0), out);
+    };
+    fn vkCreateSwapchainKHR(device: Ptr, info: *const vk::SwapchainCreateInfoKHR<'_>, allocator: Ptr, out: Ptr) -> vk::Result = |real| {
+        real(device, &(*info).image_sharing_mode(vk::SharingMode::EXCLUSIVE), allocator, out)
+    };
+    fn vkQueuePresentKHR(queue: Ptr, info: *const vk::PresentInfoKHR<'_>) -> vk::Result = |real| {
+        machine(|machine| machine.presents_without_wait += usize::from((*info).wait_semaphore_count == 0));
+        let result = real(queue, info);
+        // vulkano reads the result of each swapchain, so a fault must show there too.
+        *(*info).p_results = machine(|machine| machine.last_fault).unwrap_or(result);
+        result
+    };
+    fn vkSetDebugUtilsObjectNameEXT(device: Ptr, info: *const vk::DebugUtilsObjectNameInfoEXT<'_>) -> vk::Result = |real| {
+        machine(|machine| machine.labels.push(CStr::from_ptr((*info).p_object_name).to_string_lossy().into()));
+        real(device, info)
+    };
+    fn vkGetDeviceProcAddr(device: Ptr, name: *const c_char) -> Option<Function> = |real| {
+        real(device, name).map(|real| stand_in(CStr::from_ptr(name)).map_or(real, |(_, stand_in)| stand_in))
+    };
+
+    fn vkGetPhysicalDeviceFeatures2(#handle out: Ptr);
+    fn vkGetPhysicalDeviceMemoryProperties2(#handle out: Ptr);
+    fn vkGetPhysicalDeviceFormatProperties2(#handle format: i32, out: Ptr);
+    fn vkGetPhysicalDeviceImageFormatProperties2(#handle info: Ptr, out: Ptr) -> vk::Result;
+    fn vkGetPhysicalDeviceSurfaceCapabilities2KHR(#handle info: Ptr, out: Ptr) -> vk::Result;
+    fn vkGetPhysicalDeviceSurfacePresentModesKHR(#handle surface: u64, count: Ptr, out: Ptr) -> vk::Result;
+    fn vkEnumerateDeviceExtensionProperties(#handle layer: Ptr, count: Ptr, out: Ptr) -> vk::Result;
+    fn vkEnumerateInstanceLayerProperties(count: Ptr, out: Ptr) -> vk::Result;
+    fn vkGetSwapchainImagesKHR(device: Ptr, swapchain: u64, count: Ptr, out: Ptr) -> vk::Result;
+    fn vkAcquireNextImage2KHR(device: Ptr, info: Ptr, out: Ptr) -> vk::Result;
+    fn vkQueueSubmit(queue: Ptr, count: u32, infos: Ptr, fence: u64) -> vk::Result;
+    fn vkQueueWaitIdle(queue: Ptr) -> vk::Result;
+    fn vkDeviceWaitIdle(device: Ptr) -> vk::Result;
+    fn vkWaitForFences(device: Ptr, count: u32, fences: Ptr, all: u32, timeout: u64) -> vk::Result;
+    fn vkCreateDebugUtilsMessengerEXT(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
+    fn vkCreateXlibSurfaceKHR(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
+    fn vkCreateWaylandSurfaceKHR(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
+    fn vkCreateImageView(device: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
+    fn vkCreateSemaphore(device: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
+    fn vkCreateFence(device: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
+    fn vkDestroyInstance(instance: Ptr, allocator: Ptr);
+    fn vkDestroyDevice(device: Ptr, allocator: Ptr);
+    fn vkDestroyDebugUtilsMessengerEXT(instance: Ptr, messenger: u64, allocator: Ptr);
+    fn vkDestroySurfaceKHR(instance: Ptr, surface: u64, allocator: Ptr);
+    fn vkDestroySwapchainKHR(device: Ptr, swapchain: u64, allocator: Ptr);
+    fn vkDestroyImageView(device: Ptr, view: u64, allocator: Ptr);
+    fn vkDestroySemaphore(device: Ptr, semaphore: u64, allocator: Ptr);
+    fn vkDestroyFence(device: Ptr, fence: u64, allocator: Ptr);
+}

@@ -1,0 +1,131 @@
+//! Writes vkstage's generated tables from the `vk.xml` inside vulkano's package.
+
+mod registry;
+
+use heck::ToSnakeCase;
+use registry::{Registry, version_of};
+use std::{collections::BTreeSet, env, fs, path::Path, process::Command};
+
+const UPDATE: &str = "UPDATE_TABLES=1 cargo test -p testkit";
+
+#[test]
+fn tables_are_fresh() {
+    let xml = vk_xml();
+    let document = roxmltree::Document::parse(&xml).unwrap();
+    let registry = Registry::new(&document);
+    let tables = [
+        ("registry/table.rs", capabilities(&registry)),
+        ("gpu/limits_table.rs", limits(&registry)),
+        ("profiles/table.rs", spellings(&registry)),
+    ];
+    for (file, body) in tables {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../src").join(file);
+        let fresh = format!("// Generated from vk.xml by `{UPDATE}`. Do not edit.\n\n{body}");
+        if env::var_os("UPDATE_TABLES").is_some() {
+            fs::write(&path, &fresh).unwrap();
+        }
+        let stored = fs::read_to_string(&path).unwrap();
+        assert!(stored.lines().eq(fresh.lines()), "src/{file} is stale: run `{UPDATE}`");
+    }
+}
+
+fn vk_xml() -> String {
+    let output = Command::new(env!("CARGO"))
+        .args(["metadata", "--format-version=1", "--filter-platform=host-tuple"])
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let metadata: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    let mut packages = metadata["packages"].as_array().unwrap().iter();
+    let vulkano = packages.find(|package| package["name"] == "vulkano").unwrap();
+    let manifest = Path::new(vulkano["manifest_path"].as_str().unwrap());
+    fs::read_to_string(manifest.with_file_name("vk.xml")).unwrap()
+}
+
+fn table(name: &str, row_type: &str, rows: impl Iterator<Item = String>) -> String {
+    let rows: String = rows.map(|row| format!("    {row},\n")).collect();
+    format!("pub(crate) static {name}: &[{row_type}] = &[\n{rows}];\n")
+}
+
+fn core(provider: Option<&str>) -> String {
+    match provider.and_then(version_of) {
+        Some(version) => format!("Some(Version::V{version})"),
+        None => "None".into(),
+    }
+}
+
+fn capabilities(registry: &Registry<'_>) -> String {
+    let structs = registry.feature_structs();
+    let names: BTreeSet<_> = structs.iter().flat_map(|s| &s.members).collect();
+    let features = names.into_iter().map(|name| {
+        let (versions, extensions): (Vec<&str>, Vec<&str>) = (structs.iter())
+            .filter(|s| s.members.contains(name))
+            .flat_map(|s| &s.providers)
+            .partition(|provider| version_of(provider).is_some());
+        let (field, core) = (name.to_snake_case(), core(versions.into_iter().min()));
+        format!("feature({name:?}, |f| &mut f.{field}, {core}, &{extensions:?})")
+    });
+    let extensions = registry.extensions.iter().map(|(name, node)| {
+        let field = name["VK_".len()..].to_snake_case();
+        let (kind, core) = (node.attribute("type").unwrap(), core(node.attribute("promotedto")));
+        let mut ways = node.attribute("depends").map_or(vec![], registry::alternatives);
+        ways.sort_by_key(|way| way.iter().filter(|need| version_of(need).is_none()).count());
+        let ways: Vec<_> = ways.iter().map(|way| needs(way)).collect();
+        format!("{kind}({name:?}, |e| &mut e.{field}, {core}, &[{}])", ways.join(", "))
+    });
+    let formats: BTreeSet<_> = registry.values("VkFormat").into_values().collect();
+    [
+        "use super::{Extension, Feature, Need::*, device, feature, instance};\nuse vulkano::Version;\n".into(),
+        table("FEATURES", "Feature", features),
+        table("EXTENSIONS", "Extension", extensions),
+        table("FORMATS", "i32", formats.iter().map(u64::to_string)),
+    ]
+    .join("\n")
+}
+
+fn needs(way: &[&str]) -> String {
+    let needs = way.iter().map(|need| match version_of(need) {
+        Some(version) => format!("Api(Version::V{version})"),
+        None => format!("Ext({need:?})"),
+    });
+    format!("&[{}]", needs.collect::<Vec<_>>().join(", "))
+}
+
+fn limits(registry: &Registry<'_>) -> String {
+    let rows = registry.members("VkPhysicalDeviceLimits").map(|member| {
+        let scalar = match member.c_type {
+            "uint32_t" => "u32",
+            "int32_t" => "i32",
+            "VkDeviceSize" => "u64",
+            "size_t" => "usize",
+            "float" => "f32",
+            "VkBool32" => "bool",
+            "VkSampleCountFlags" => "SampleCounts",
+            other => panic!("a limit of the new type {other}"),
+        };
+        let ty = member.length.map_or(scalar.into(), |n| format!("[{scalar}; {n}]"));
+        format!("    {:?} {}: {ty},\n", member.name, member.name.to_snake_case())
+    });
+    format!("limits! {{\n{}}}\n", rows.collect::<String>())
+}
+
+/// Every spelling that a profile may use for a struct or a value.
+fn spellings(registry: &Registry<'_>) -> String {
+    let structs = registry.feature_structs().into_iter();
+    let structs = structs.map(|s| format!("(&{:?}, &{:?})", s.names, s.members));
+    let values = |name, group| {
+        let rows = registry.values(group).into_iter();
+        table(name, "(&str, u64)", rows.map(|row| format!("{row:?}")))
+    };
+    [
+        table("FEATURE_STRUCTS", "(&[&str], &[&str])", structs),
+        values("DEVICE_TYPES", "VkPhysicalDeviceType"),
+        values("DRIVERS", "VkDriverId"),
+        values("FORMATS", "VkFormat"),
+        values("FORMAT_FEATURES", "VkFormatFeatureFlagBits"),
+        values("FORMAT_FEATURES_2", "VkFormatFeatureFlagBits2"),
+        values("QUEUE_FLAGS", "VkQueueFlagBits"),
+        values("SAMPLE_COUNTS", "VkSampleCountFlagBits"),
+    ]
+    .join("\n")
+}
