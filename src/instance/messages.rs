@@ -32,7 +32,7 @@ const KEPT: usize = 1024;
 ///     eprintln!("{}: {message}", message.level());
 /// }
 /// assert_eq!(messages.error_count(), 0);
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Messages(Arc<Mutex<Inbox>>);

@@ -52,14 +52,15 @@ pub(super) fn extensions(
             ext_validation_features: !required.checks.is_empty(),
             ..InstanceExtensions::empty()
         };
+    let may_present = required.khr_surface || optional.extensions.khr_surface;
     let optional = optional.extensions
         | InstanceExtensions {
             // Without it, a GPU below Vulkan 1.1 can have no feature from an extension.
             khr_get_physical_device_properties2: true,
             khr_portability_enumeration: true,
             // vulkano needs it to list present modes on GPUs with exclusive full screen.
-            khr_get_surface_capabilities2: required.khr_surface,
-            ext_swapchain_colorspace: required.khr_surface,
+            khr_get_surface_capabilities2: may_present,
+            ext_swapchain_colorspace: may_present,
             ext_debug_utils: validates,
             ext_validation_features: validates && !optional.checks.is_empty(),
             ..InstanceExtensions::empty()

@@ -59,7 +59,7 @@ impl Builder<NoSurface> {
     ///     .enable_if_available(Layer::named("VK_LAYER_absent"))
     ///     .surface(window)?;
     /// assert_eq!(builder.instance().enabled_layers(), ["VK_LAYER_KHRONOS_validation"]);
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn enable_if_available(mut self, option: impl InstanceRequirement) -> Self {
         option.add_to(&mut self.0.settings.optional, Seal);
@@ -84,7 +84,7 @@ impl Builder<NoSurface> {
     ///     .message_level(log::LevelFilter::Info);
     /// builder.probe()?;
     /// assert!(builder.messages().take().iter().any(|message| message.level() == log::Level::Info));
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn message_level(mut self, level: LevelFilter) -> Self {
         self.0.settings.message_level = Some(level);
@@ -124,7 +124,7 @@ impl Builder<NoSurface> {
     ///     .adjust_instance(|info| info.max_api_version = Some(Version::V1_1))
     ///     .surface(window)?;
     /// assert_eq!(builder.instance().api_version(), Version::V1_1);
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn adjust_instance(
         mut self,
@@ -141,7 +141,7 @@ impl Builder<NoSurface> {
     /// let system = vkstage::Builder::new("Hello").probe()?;
     /// assert!(system.extensions().khr_surface);
     /// println!("{} layers, and these GPUs: {:?}", system.layers().len(), system.gpus());
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     ///
     /// # Errors
@@ -152,7 +152,10 @@ impl Builder<NoSurface> {
     /// - [`InvalidSetting`](Error::InvalidSetting) for a NUL in a name or a version out of range.
     /// - [`Call`](Error::Call) if the driver fails.
     pub fn probe(&self) -> Result<System> {
-        Vulkan::new(&self.0.settings)?.describe()
+        let mut settings = self.0.settings.clone();
+        // So that `Requirements::check` finds that these GPUs can have a swapchain.
+        settings.optional.extensions.khr_surface = true;
+        Vulkan::new(&settings)?.describe()
     }
 
     /// Creates the instance, opens a winit window and makes its surface. Call it from `resumed`.
@@ -210,7 +213,7 @@ impl Builder<NoSurface> {
     /// let options = PresentOptions::new().size([320, 200]);
     /// let (ready, presenter) = builder.headless()?.select()?.build_with_presenter(options)?;
     /// assert_eq!(presenter.extent(), [320, 200]);
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     ///
     /// # Errors
