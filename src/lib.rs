@@ -1,10 +1,70 @@
-//! Vulkan set-up in stages.
+//! From nothing to a Vulkan window, GPU, device, queues and swapchain, on [`vulkano`] and [`winit`].
+//!
+//! It takes a few chained calls. They cannot be put in the wrong order, they move on to the next GPU
+//! when one is broken, and they say exactly why when none will do. You get plain vulkano objects
+//! back, and the rendering is yours.
+//!
+//! ```
+//! use vkstage::{Builder, PresentOptions, gpu, queue};
+//! use vkstage::{vulkano::Version, winit::window::Window};
+//!
+//! # testkit::in_event_loop(|event_loop| {
+//! let upload = queue::transfer().prefer(!queue::graphics());
+//!
+//! // In winit's `resumed`:
+//! let (ready, presenter) = Builder::new("Hello")
+//!     .window(event_loop, Window::default_attributes())?
+//!     .require(Version::V1_1)
+//!     .prefer(gpu::named("radeon"))
+//!     .queue(&upload)
+//!     .select()?
+//!     .build_with_presenter(PresentOptions::new())?;
+//!
+//! let (device, draw, copy) = (ready.device(), ready.graphics_queue(), ready.queue(&upload)?);
+//! assert!(device.api_version() >= Version::V1_1);
+//! # Ok(()) });
+//! ```
+//!
+//! # Where to go
+//!
+//! - New to Vulkan: the [`tutorial`], which ends in a whole program.
+//! - A task in mind, or coming from vulkano-util: the [`recipes`].
+//! - The reference starts at [`Builder`]. It leads to [`Ready`], which holds the device, and to
+//!   [`Presenter`], which shows frames. [`gpu`] and [`queue`] hold the predicates.
+//! - Time and memory, beside hand-written vulkano: [`cost`].
+//!
+//! # Three verbs
+//!
+//! | Verb | Without the thing | Takes |
+//! |---|---|---|
+//! | `require` | rejects the GPU, or fails | a version, features, extensions, a layer, a predicate, a format |
+//! | `enable_if_available` | carries on | features, extensions, a layer |
+//! | `prefer` | takes the next best | a predicate, a ranking, a format, a present mode |
+//!
+//! # When it fails
+//!
+//! Every [`Error`] is worded for the person running the app. If no GPU fits, it holds a [`Report`]
+//! with every reason against each. That person can also pick a GPU, with the environment variable
+//! `VKSTAGE_GPU` set to its index, its UUID or part of its name. The choice of GPU, any fallback and
+//! validation's messages go to [`log`].
+//!
+//! # Cargo features
+//!
+//! All are off by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `compute` | the `compute` module: a device with no window, for tools and tests |
+//! | `profiles` | the `profiles` module: checks requirements against GPUs described in files |
+//! | `vulkano-win` | `Builder::vulkano_win`, for apps still on winit 0.28 |
 
 mod adjust;
 mod call;
 mod error;
 pub mod gpu;
 mod instance;
+#[cfg(doc)]
+mod manual;
 mod plan;
 mod predicate;
 mod present;
@@ -19,6 +79,8 @@ pub use call::CallError;
 pub use error::{Error, Result};
 pub use gpu::info::GpuInfo;
 pub use instance::{InstanceRequirement, Layer, Message, Messages, System, Validation};
+#[cfg(doc)]
+pub use manual::{cost, recipes, tutorial};
 pub use plan::{CapabilitySet, Preference, Reason, Report, Requirement, Requirements, Verdict};
 pub use predicate::Predicate;
 pub use present::{Frame, PresentOptions, PresentPreference, Presenter};
@@ -27,6 +89,7 @@ pub use queue::family::QueueFamily;
 pub use stage::compute;
 pub use stage::{Builder, NoSurface, Ready, Selected, Windowed, WithSurface};
 pub use surface::RawWindow;
+#[doc(no_inline)]
 pub use {vulkano, winit};
 
 mod sealed {

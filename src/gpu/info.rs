@@ -25,7 +25,7 @@ use vulkano::{
 ///     println!("{gpu} has {} queue families", gpu.queue_families().len());
 ///     assert!(gpu.limits().max_image_dimension2_d() >= Some(4096));
 /// }
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct GpuInfo {

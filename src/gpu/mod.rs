@@ -11,7 +11,7 @@
 //!     .prefer(gpu::named("radeon") | gpu::vendor(0x10de))
 //!     .select()?;
 //! assert!(selected.gpu().device_memory() >= Some(256 << 20));
-//! # vkstage::Result::Ok(())
+//! # Ok::<(), vkstage::Error>(())
 //! ```
 
 pub(crate) mod formats;

@@ -24,7 +24,7 @@ pub struct Ranking {
 /// ];
 /// let report = Requirements::new().prefer(gpu::low_power()).check(&laptop)?;
 /// assert_eq!(report.chosen().unwrap().gpu().name(), "Iris");
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 pub fn low_power() -> Ranking {
     score("low power", |gpu| (gpu.class() == Some(Class::Integrated)).into())
@@ -39,7 +39,7 @@ pub fn low_power() -> Ranking {
 /// let gpus = [new("llvmpipe").with_device_type(Cpu), new("Arc").with_device_type(DiscreteGpu)];
 /// let report = Requirements::new().prefer(gpu::system_order()).check(&gpus)?;
 /// assert_eq!(report.chosen().unwrap().gpu().name(), "llvmpipe");
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 pub fn system_order() -> Ranking {
     score("system order", |gpu| u64::MAX - gpu.index() as u64)
@@ -55,7 +55,7 @@ pub fn system_order() -> Ranking {
 /// let gpus = [new("small").with_device_memory(4 << 30), new("big").with_device_memory(24 << 30)];
 /// let report = Requirements::new().prefer(most_memory).check(&gpus)?;
 /// assert_eq!(report.chosen().unwrap().gpu().name(), "big");
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 pub fn score(
     name: impl Into<String>,

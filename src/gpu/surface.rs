@@ -15,7 +15,7 @@ use vulkano::{
 /// let selected = Builder::new("Hello").surface(window)?.select()?;
 /// let surface = selected.gpu().surface().unwrap();
 /// assert!(surface.present_modes().contains(&PresentMode::Fifo));
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct SurfaceSupport {

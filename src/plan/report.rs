@@ -22,7 +22,7 @@ use vulkano::device::{DeviceExtensions, DeviceFeatures};
 ///   - has no queue family for `graphics`
 ///   - has no queue family for `present`"
 /// );
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Report {

@@ -24,7 +24,7 @@ use vulkano::{
 ///     .with_queue_family(QueueFamily::new(QueueFlags::GRAPHICS | QueueFlags::COMPUTE, 3));
 /// let report = needs.check(&[phone])?;
 /// assert_eq!(report.verdicts()[0].reasons()[0].to_string(), "has Vulkan 1.1, and 1.2 is required");
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -97,7 +97,8 @@ impl Requirements {
         super::plan(self, gpus, Purpose::Presenting)
     }
 
-    /// Like [`check`](Self::check), for an app with [no surface](crate::compute).
+    /// Like [`check`](Self::check), for an app with [no surface](crate::compute). **Cargo feature
+    /// `compute`.**
     ///
     /// # Errors
     ///

@@ -36,7 +36,7 @@ use vulkano::{
 ///
 /// let is_hdr = presenter.color_space() != ColorSpace::SrgbNonLinear;
 /// assert!(presenter.usage().contains(ImageUsage::TRANSFER_DST));
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
@@ -122,7 +122,7 @@ impl PresentOptions {
     /// let options = PresentOptions::new().adjust_swapchain(|info| info.clipped = false);
     /// let (ready, presenter) = selected.build_with_presenter(options)?;
     /// assert!(!presenter.swapchain().unwrap().clipped());
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn adjust_swapchain(
         mut self,

@@ -198,7 +198,7 @@ impl Presenter {
     /// }
     /// let frame = presenter.acquire()?;
     /// assert_eq!(presenter.present_mode(), PresentMode::Fifo);
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn set_present_modes(&mut self, modes: impl IntoIterator<Item = PresentMode>) {
         self.screen.options.present_modes = modes.into_iter().collect();

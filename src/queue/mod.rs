@@ -10,7 +10,7 @@
 //! let upload = queue::transfer().prefer(queue::single_texel_copies()).named("upload");
 //! let ready = Builder::new("Hello").surface(window)?.queue(&upload).select()?.build()?;
 //! assert_eq!(ready.queue(&upload)?.device(), ready.device());
-//! # vkstage::Result::Ok(())
+//! # Ok::<(), vkstage::Error>(())
 //! ```
 //!
 //! # How queues are assigned

@@ -13,7 +13,7 @@
 //!
 //! assert_eq!(ready.compute_queue().device(), ready.queue(&copies)?.device());
 //! assert!(!ready.extensions().khr_swapchain);
-//! # vkstage::Result::Ok(())
+//! # Ok::<(), vkstage::Error>(())
 //! ```
 
 use super::{Builder, NoSurface, Ready, Selected, with_surface::Candidates};

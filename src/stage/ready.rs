@@ -39,7 +39,7 @@ use winit::window::Window;
 ///     assert_eq!(ready.queue(&upload)?, ready.graphics_queue());
 /// }
 /// ready.wait_idle()?;
-/// # vkstage::Result::Ok(())
+/// # Ok::<(), vkstage::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct Ready<Kind = Windowed> {

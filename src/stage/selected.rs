@@ -51,7 +51,7 @@ impl<Kind> Builder<Selected<Kind>> {
     /// let selected = vkstage::Builder::new("Hello").surface(window)?.select()?;
     /// let last = selected.report().ranking().last().unwrap().gpu().index();
     /// assert_eq!(selected.choose(last)?.build()?.gpu().index(), last);
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     ///
     /// # Errors
@@ -76,7 +76,7 @@ impl<Kind> Builder<Selected<Kind>> {
     ///     .adjust_device(|info| info.enabled_features.robust_buffer_access = true)
     ///     .build()?;
     /// assert!(ready.features().robust_buffer_access);
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn adjust_device(
         mut self,

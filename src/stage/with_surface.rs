@@ -109,7 +109,7 @@ impl Builder<WithSurface> {
     ///     .unwrap_err();
     /// assert!(error.to_string().contains("9.0 is required"));
     /// assert!(error.to_string().contains("does not offer the surface format R8_UNORM"));
-    /// # vkstage::Result::Ok(())
+    /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn require(mut self, requirement: impl Requirement) -> Self {
         self.0.candidates.ask(|needs| needs.require(requirement));

@@ -1,0 +1,23 @@
+//! Short answers to common tasks, for someone who has read the [tutorial](crate::tutorial).
+//!
+//! Some tasks need only one method, whose own page has an example:
+//!
+//! | Task | See |
+//! |---|---|
+//! | a second window | [`Ready::presenter_for`](crate::Ready::presenter_for) |
+//! | a vsync switch | [`Presenter::set_present_modes`](crate::Presenter::set_present_modes) |
+//! | HDR | [`PresentOptions`](crate::PresentOptions) |
+//! | saving the battery | [`gpu::low_power`](crate::gpu::low_power) |
+//! | more validation checks | [`InstanceRequirement`](crate::InstanceRequirement) |
+//! | OpenXR, or a direct display | [`Builder::from_surface`](crate::Builder::from_surface) |
+//! | frames with no display | [`Builder::headless`](crate::Builder::headless) |
+
+pub mod async_queues;
+pub mod gpu_menu;
+pub mod macos_and_android;
+pub mod moving_over;
+pub mod other_renderer;
+pub mod other_windows;
+// The page is always shown, and its example runs where it can compile.
+#[cfg(any(not(doctest), feature = "profiles"))]
+pub mod users_gpus;
