@@ -1,0 +1,122 @@
+//! Features and extensions, with what they bring along.
+
+use crate::{judge, reasons, simple_gpu};
+use insta::assert_snapshot;
+use vkstage::{
+    GpuInfo, Requirements,
+    vulkano::{
+        Version,
+        device::{DeviceExtensions, DeviceFeatures},
+    },
+};
+
+macro_rules! features {
+    ($($name:ident),*) => { DeviceFeatures { $($name: true,)* ..DeviceFeatures::empty() } };
+}
+
+macro_rules! extensions {
+    ($($name:ident),*) => { DeviceExtensions { $($name: true,)* ..DeviceExtensions::empty() } };
+}
+
+fn gpu(version: Version, features: DeviceFeatures, extensions: DeviceExtensions) -> GpuInfo {
+    simple_gpu("GPU", version).with_features(features).with_extensions(extensions)
+}
+
+#[test]
+fn a_feature_brings_what_each_version_lacks() {
+    let on_1_2 = extensions!(khr_dynamic_rendering);
+    let on_1_1 = on_1_2 | extensions!(khr_depth_stencil_resolve, khr_create_renderpass2);
+    let on_1_0 = on_1_1 | extensions!(khr_multiview, khr_maintenance2);
+    let needs = Requirements::new().require(features!(dynamic_rendering));
+    for (minor, expected) in (0..).zip([on_1_0, on_1_1, on_1_2, extensions!()]) {
+        let verdict = judge(
+            &needs,
+            &gpu(Version::major_minor(1, minor), features!(dynamic_rendering), on_1_0),
+        );
+        assert_eq!(verdict.extensions(), expected | extensions!(khr_swapchain), "1.{minor}");
+        assert_eq!(verdict.features(), features!(dynamic_rendering));
+    }
+}
+
+#[test]
+fn a_missing_dependency_is_traced() {
+    let gpu = gpu(
+        Version::V1_2,
+        features!(ray_query),
+        extensions!(khr_ray_query, khr_acceleration_structure),
+    );
+    let verdict = judge(&Requirements::new().require(features!(ray_query)), &gpu);
+    assert_snapshot!(reasons(&verdict).join("\n"), @"cannot enable rayQuery: cannot enable VK_KHR_ray_query: cannot enable VK_KHR_acceleration_structure: extension VK_KHR_deferred_host_operations is not listed");
+}
+
+#[test]
+fn an_extension_promoted_to_core_counts_as_present() {
+    let needs = Requirements::new().require(extensions!(khr_timeline_semaphore));
+    let on = |version| judge(&needs, &simple_gpu("GPU", version));
+    assert!(on(Version::V1_2).extensions().khr_timeline_semaphore);
+    assert_eq!(reasons(&on(Version::V1_1)), ["extension VK_KHR_timeline_semaphore is not listed"]);
+}
+
+#[test]
+fn a_promoted_extension_that_stayed_optional_needs_its_feature() {
+    let needs = Requirements::new().require(extensions!(khr_draw_indirect_count));
+    assert!(!judge(&needs, &simple_gpu("GPU", Version::V1_2)).is_fit());
+    let capable = gpu(Version::V1_2, features!(draw_indirect_count), extensions!());
+    assert!(judge(&needs, &capable).features().draw_indirect_count);
+}
+
+#[test]
+fn options_stand_or_fall_one_by_one() {
+    let has = features!(
+        wide_lines,
+        robust_buffer_access2,
+        variable_pointers,
+        variable_pointers_storage_buffer
+    );
+    let gpu =
+        gpu(Version::V1_3, has, extensions!(ext_robustness2, khr_ray_query, ext_memory_budget));
+    let needs = Requirements::new()
+        .enable_if_available(features!(
+            wide_lines,
+            geometry_shader,
+            robust_buffer_access2,
+            variable_pointers
+        ))
+        .enable_if_available(extensions!(khr_ray_query, ext_memory_budget, ext_mesh_shader));
+    let verdict = judge(&needs, &gpu);
+    assert_eq!(verdict.features(), has - features!(robust_buffer_access2));
+    assert_eq!(verdict.extensions(), extensions!(khr_swapchain, ext_memory_budget));
+}
+
+#[test]
+fn a_conflict_drops_an_option_and_rejects_a_requirement() {
+    let both = features!(shading_rate_image, pipeline_fragment_shading_rate);
+    let gpu =
+        gpu(Version::V1_3, both, extensions!(nv_shading_rate_image, khr_fragment_shading_rate));
+    let needs = Requirements::new().require(features!(shading_rate_image));
+    assert_eq!(
+        judge(&needs.clone().enable_if_available(both), &gpu).features(),
+        features!(shading_rate_image)
+    );
+    assert_snapshot!(reasons(&judge(&needs.require(both), &gpu)).join("\n"), @"shadingRateImage and pipelineFragmentShadingRate cannot be enabled together");
+}
+
+#[test]
+fn a_feature_takes_the_standard_extension_unless_the_app_chose_another() {
+    let gpu =
+        gpu(Version::V1_3, features!(mesh_shader), extensions!(ext_mesh_shader, nv_mesh_shader));
+    let needs = Requirements::new().require(features!(mesh_shader));
+    assert_eq!(judge(&needs, &gpu).extensions(), extensions!(khr_swapchain, ext_mesh_shader));
+    let needs = needs.require(extensions!(nv_mesh_shader));
+    assert_eq!(judge(&needs, &gpu).extensions(), extensions!(khr_swapchain, nv_mesh_shader));
+}
+
+#[test]
+fn a_portability_driver_gets_the_subsets_features() {
+    let subset = features!(events, image_view_format_swizzle);
+    let gpu =
+        gpu(Version::V1_2, subset | features!(wide_lines), extensions!(khr_portability_subset));
+    let verdict = judge(&Requirements::new(), &gpu);
+    assert_eq!(verdict.features(), subset);
+    assert!(verdict.extensions().khr_portability_subset);
+}

@@ -1,0 +1,9 @@
+//! The mistakes that must not compile, and what the compiler says about them.
+
+#[test]
+fn mistakes_do_not_compile() {
+    let cases = trybuild::TestCases::new();
+    cases.compile_fail("tests/ui/*.rs");
+    #[cfg(feature = "compute")]
+    cases.compile_fail("tests/ui/compute/*.rs");
+}

@@ -1,0 +1,7 @@
+use vkstage::{Builder, Selected};
+
+fn wrap(stage: Selected) -> Builder<Selected> {
+    Builder(stage)
+}
+
+fn main() {}

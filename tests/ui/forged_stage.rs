@@ -1,0 +1,7 @@
+use vkstage::WithSurface;
+
+fn invent() -> WithSurface {
+    WithSurface {}
+}
+
+fn main() {}
