@@ -1,4 +1,4 @@
-//! From nothing to a Vulkan window, GPU, device, queues and swapchain, on [`vulkano`] and [`winit`].
+//! From nothing to a Vulkan window, GPU, device, queues and swapchain, on `vulkano` and `winit`.
 //!
 //! It takes a few chained calls. They cannot be put in the wrong order, they move on to the next GPU
 //! when one is broken, and they say exactly why when none will do. You get plain vulkano objects
@@ -46,7 +46,7 @@
 //! Every [`Error`] is worded for the person running the app. If no GPU fits, it holds a [`Report`]
 //! with every reason against each. That person can also pick a GPU, with the environment variable
 //! `VKSTAGE_GPU` set to its index, its UUID or part of its name. The choice of GPU, any fallback and
-//! validation's messages go to [`log`].
+//! validation's messages go to `log`.
 //!
 //! # Cargo features
 //!

@@ -16,7 +16,7 @@ const KEPT: usize = 1024;
 /// The inbox for validation messages. Clones share it, and it outlives the instance, so a test can
 /// drop everything and then check that there were no errors.
 ///
-/// Messages also go to [`log`], with the target `vkstage::vulkan`. They arrive in the middle of a
+/// Messages also go to `log`, with the target `vkstage::vulkan`. They arrive in the middle of a
 /// Vulkan call, where no other may be made. That is why there is an inbox and not a callback, and
 /// why a logger must not call Vulkan.
 ///
@@ -117,7 +117,7 @@ impl Messages {
 }
 
 impl Message {
-    /// How severe it is. Vulkan's "verbose" is [`Level::Debug`].
+    /// How severe it is. Vulkan's "verbose" is `Level::Debug`.
     pub fn level(&self) -> Level {
         self.level
     }

@@ -81,9 +81,9 @@ impl Settings {
 ///
 /// | Type | What it adds |
 /// |---|---|
-/// | [`InstanceExtensions`] | these extensions, with their dependencies |
+/// | `InstanceExtensions` | these extensions, with their dependencies |
 /// | [`Layer`] | this layer |
-/// | [`ValidationFeatureEnable`] | an extra check in the validation layer: synchronisation, best practices, GPU-assisted or debug printf |
+/// | `ValidationFeatureEnable` | an extra check in the validation layer: synchronisation, best practices, GPU-assisted or debug printf |
 ///
 /// Requiring a check requires the validation layer; an optional one is used only if the layer is.
 /// The layer cannot run the GPU-assisted and debug-printf checks together, so the first one wins

@@ -121,11 +121,11 @@ fn merge(into: &mut Capabilities, names: impl IntoIterator<Item = &'static str>)
 ///
 /// | Type | A GPU must |
 /// |---|---|
-/// | [`Version`] | have at least this Vulkan version, judged by the lower of its own and the instance's |
-/// | [`DeviceFeatures`] | have these. They are enabled, with any extension that provides them on this GPU |
-/// | [`DeviceExtensions`] | have these. They are enabled with their dependencies. One promoted to the GPU's Vulkan version counts as present |
+/// | `Version` | have at least this Vulkan version, judged by the lower of its own and the instance's |
+/// | `DeviceFeatures` | have these. They are enabled, with any extension that provides them on this GPU |
+/// | `DeviceExtensions` | have these. They are enabled with their dependencies. One promoted to the GPU's Vulkan version counts as present |
 /// | [`Predicate<GpuInfo>`](crate::gpu) | pass this test |
-/// | `(`[`Format`]`, `[`ColorSpace`]`)` | offer this surface format. The presenter then uses it, or one of them if several are required |
+/// | `(Format, ColorSpace)` | offer this surface format. The presenter then uses it, or one of them if several are required |
 /// | [`Requirements`] | meet all of these. Their preferences, options and queues are added too |
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not something to require of a GPU",
@@ -185,8 +185,8 @@ impl<T: Requirement + Clone> Requirement for &T {
     }
 }
 
-/// What `enable_if_available` takes once there is a surface: [`DeviceFeatures`] or
-/// [`DeviceExtensions`].
+/// What `enable_if_available` takes once there is a surface: `DeviceFeatures` or
+/// `DeviceExtensions`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a set of device features or device extensions",
     note = "instance extensions, layers and validation checks go before `.window(..)` or `.surface(..)`"

@@ -30,7 +30,7 @@ const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// One swapchain image to draw to, from [`Presenter::acquire`](crate::Presenter::acquire).
 ///
-/// A frame is a [`GpuFuture`]: chain the frame's work onto it, and give the result to
+/// A frame is a `GpuFuture`: chain the frame's work onto it, and give the result to
 /// [`present`](crate::Presenter::present). It stands for the earlier frames too, so work on the
 /// same queue may reuse their resources, such as a depth buffer.
 ///

@@ -140,8 +140,8 @@ pub(super) fn check_frames_in_flight(count: usize) -> Result<()> {
     }
 }
 
-/// What [`PresentOptions::prefer`] takes: a [`PresentMode`], a [`CompositeAlpha`], a
-/// `(`[`Format`]`, `[`ColorSpace`]`)`, or a [`Format`] alone for the sRGB colour space.
+/// What [`PresentOptions::prefer`] takes: a `PresentMode`, a `CompositeAlpha`, a
+/// `(Format, ColorSpace)`, or a `Format` alone for the sRGB colour space.
 pub trait PresentPreference {
     #[doc(hidden)]
     fn add_to(self, options: &mut PresentOptions, seal: Seal);

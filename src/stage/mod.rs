@@ -1,12 +1,17 @@
 //! The builder, with a file for each stage.
 
+// In the order of the stages, because `cargo doc` lists the methods in this order.
+mod no_surface;
+
+mod with_surface;
+
+mod selected;
+
+mod ready;
+
 #[cfg(feature = "compute")]
 pub mod compute;
-mod no_surface;
 mod out_of_order;
-mod ready;
-mod selected;
-mod with_surface;
 
 pub use no_surface::NoSurface;
 pub use ready::{Ready, Windowed};
@@ -34,8 +39,8 @@ pub use with_surface::WithSurface;
 ///
 /// let ready = Builder::new("Hello")                          // Builder<NoSurface>
 ///     .window(event_loop, Window::default_attributes())?     // Builder<WithSurface>
-///     .require(DeviceFeatures { dynamic_rendering: true, ..DeviceFeatures::empty() })
-///     .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..DeviceFeatures::empty() })
+///     .require(DeviceFeatures { dynamic_rendering: true, ..Default::default() })
+///     .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..Default::default() })
 ///     .prefer(gpu::named("radeon"))
 ///     .queue(&upload)
 ///     .queue((queue::compute() & !queue::graphics()) | queue::family(0))

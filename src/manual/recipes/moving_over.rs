@@ -30,7 +30,7 @@
 //! let compute = queue::compute();
 //! let (ready, renderer) = Builder::new("Hello")
 //!     .window(event_loop, Window::default_attributes())?
-//!     .require(DeviceFeatures { fill_mode_non_solid: true, ..DeviceFeatures::empty() })
+//!     .require(DeviceFeatures { fill_mode_non_solid: true, ..Default::default() })
 //!     .prefer(gpu::score("most memory", |gpu| gpu.device_memory().unwrap_or(0)))
 //!     .queue(&compute)
 //!     .select()?

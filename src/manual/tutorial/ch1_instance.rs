@@ -25,7 +25,7 @@
 //! no other. The checks are in a *layer*, a library that the loader puts between the app and the
 //! driver. It is slow, so by default vkstage loads it only in debug builds, and only if installed.
 //!
-//! Its messages go to [`log`], so install a logger such as `env_logger` to see them. They are
+//! Its messages go to `log`, so install a logger such as `env_logger` to see them. They are
 //! counted too. A test should insist on the layer, since without it the count is always 0:
 //!
 //! ```

@@ -1,6 +1,6 @@
 //! Chapter 2: the window and its surface.
 //!
-//! Vulkan does not open windows. The window system does, here through [`winit`], and Vulkan gets a
+//! Vulkan does not open windows. The window system does, here through `winit`, and Vulkan gets a
 //! *surface*: its own handle to the window's pixels. Each window system needs its own instance
 //! extension for that, so the instance cannot be made until the window system is known.
 //!

@@ -20,9 +20,9 @@
 //! let selected = Builder::new("Tutorial")
 //!     .window(event_loop, Window::default_attributes())?
 //!     .require(Version::V1_1)
-//!     .require(DeviceFeatures { dynamic_rendering: true, ..DeviceFeatures::empty() })
+//!     .require(DeviceFeatures { dynamic_rendering: true, ..Default::default() })
 //!     .require(gpu::memory_at_least(256 << 20))
-//!     .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..DeviceFeatures::empty() })
+//!     .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..Default::default() })
 //!     .prefer(gpu::named("radeon"))
 //!     .select()?;
 //!

@@ -5,7 +5,7 @@
 //! Every buffer, image and pipeline is then made from that device.
 //!
 //! `select` has decided all of that, so `build` takes no arguments. It returns a
-//! [`Ready`](crate::Ready), which holds plain [`vulkano`] objects. From here on, vulkano's own docs
+//! [`Ready`](crate::Ready), which holds plain `vulkano` objects. From here on, vulkano's own docs
 //! apply.
 //!
 //! ```
@@ -17,7 +17,7 @@
 //! # testkit::in_event_loop(|event_loop| {
 //! let ready = Builder::new("Tutorial")
 //!     .window(event_loop, Window::default_attributes())?
-//!     .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..DeviceFeatures::empty() })
+//!     .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..Default::default() })
 //!     .select()?
 //!     .build()?;
 //!
