@@ -7,7 +7,7 @@ use crate::{
     gpu::probe,
     instance::{Settings, Vulkan},
     sealed::Seal,
-    surface::{Handles, Headless, Source, extensions_for},
+    surface::{Handles, Headless, Source, attributes, extensions_for},
 };
 use log::LevelFilter;
 use std::sync::Arc;
@@ -161,7 +161,8 @@ impl Builder<NoSurface> {
     /// Creates the instance, opens a winit window and makes its surface. Call it from `resumed`.
     ///
     /// The window opens only once Vulkan and some GPU are known to exist, and it stays open as long
-    /// as anything made from it lives. Without a title of its own, it takes the app's name.
+    /// as anything made from it lives. Without a title of its own, it takes the app's name. A size
+    /// of 0 is taken as 1.
     ///
     /// ```
     /// use vkstage::{Builder, winit::{dpi::PhysicalSize, window::Window}};
@@ -176,16 +177,14 @@ impl Builder<NoSurface> {
     ///
     /// # Errors
     ///
-    /// As for [`probe`](Self::probe), or [`Window`](Error::Window) if it cannot be opened.
+    /// As for [`probe`](Self::probe); [`InvalidSetting`](Error::InvalidSetting) for a NUL in the
+    /// title or a side over 32,767; or [`Window`](Error::Window) if it cannot be opened.
     pub fn window(
         self,
         event_loop: &ActiveEventLoop,
-        mut attributes: WindowAttributes,
+        attributes: WindowAttributes,
     ) -> Result<Builder<WithSurface>> {
-        Error::refuse_nul("the window title", &attributes.title)?;
-        if attributes.title == WindowAttributes::default().title {
-            attributes.title.clone_from(&self.0.settings.app_name);
-        }
+        let attributes = attributes::prepare(attributes, &self.0.settings.app_name)?;
         self.open(extensions_for(event_loop)?, || {
             // winit unwraps the window system's answer to some attributes.
             let window =

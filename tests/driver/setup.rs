@@ -257,3 +257,15 @@ fn bad_settings_are_errors() {
     0 frames in flight is invalid: there must be at least 1
     "#);
 }
+
+#[test]
+fn a_window_size_that_cannot_be_is_raised_or_refused() {
+    let open = |size: [u32; 2]| {
+        let attributes =
+            Window::default_attributes().with_inner_size(PhysicalSize::<u32>::from(size));
+        testkit::in_event_loop(|event_loop| Ok(validated().window(event_loop, attributes)))
+    };
+    let ready = open([0, 100]).unwrap().select().unwrap().build().unwrap();
+    assert_eq!(ready.window().unwrap().inner_size(), PhysicalSize::new(1, 100));
+    assert_snapshot!(open([70_000, 1]).unwrap_err(), @"the window size 70000x1 is invalid: a side can be at most 32767");
+}
