@@ -33,7 +33,8 @@ use vkstage::{
     winit::{event_loop::ActiveEventLoop, window::Window},
 };
 
-const SIDE: u32 = 8;
+const SQUARE: u32 = 64;
+const SIDE: u32 = 8 * SQUARE;
 const SHADERS: &str = "
     @group(0) @binding(0) var board: texture_2d<f32>;
     @group(0) @binding(1) var board_sampler: sampler;
@@ -135,7 +136,7 @@ fn pipeline(ready: &Ready, format: Format) -> Result<Arc<GraphicsPipeline>> {
 }
 
 fn upload_board(ready: &Ready, queue: &Arc<Queue>) -> Result<Arc<ImageView>> {
-    let is_light = |n: u32| (n / SIDE + n % SIDE).is_multiple_of(2);
+    let is_light = |n: u32| (n / SIDE / SQUARE + n % SIDE / SQUARE).is_multiple_of(2);
     let texels = (0..SIDE * SIDE)
         .map(|n| if is_light(n) { [240u8, 217, 181, 255] } else { [70, 110, 60, 255] });
     let staging = Buffer::from_iter(
