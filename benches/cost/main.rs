@@ -6,13 +6,13 @@
 mod planning;
 mod programs;
 
+use planning::Planner;
 use programs::Result;
 use std::{env, process::Command, time::Instant};
 
 const PROGRAMS: [&str; 3] = ["vkstage", "hand-written", "vulkano-util"];
-const START_UP_ROUNDS: usize = 301;
-const FRAME_ROUNDS: usize = 51;
-const FRAMES: u32 = 1000;
+const SHORT_ROUNDS: usize = 301;
+const LONG_ROUNDS: usize = 21;
 
 // The columns that a run prints.
 const START_UP_MS: usize = 0;
@@ -29,30 +29,35 @@ fn main() -> Result {
         return programs::run(program, frames.parse()?, began);
     }
 
-    let (start_ups, long_runs) = (rounds(START_UP_ROUNDS, 0)?, rounds(FRAME_ROUNDS, FRAMES)?);
-    let start_up = row("start-up to first frame, ms", &start_ups, START_UP_MS);
-    row("1,000 cleared frames, ms", &long_runs, FRAMES_MS);
-    row("peak memory, MiB", &long_runs, PEAK_MIB);
-    planning::report(start_up);
+    let (mut short, mut planner) = (Vec::new(), Planner::new());
+    for number in 0..SHORT_ROUNDS {
+        short.push(round(number, 100)?);
+        planner.sample();
+    }
+    let long = (0..LONG_ROUNDS).map(|number| round(number, 1000)).collect::<Result<Vec<_>>>()?;
+
+    let start_up = row("start-up to first frame, ms", &short, START_UP_MS);
+    row("100 cleared frames, ms", &short, FRAMES_MS);
+    row("1,000 cleared frames, ms", &long, FRAMES_MS);
+    row("peak memory, MiB", &long, PEAK_MIB);
+    planner.report(start_up);
     Ok(())
 }
 
-fn rounds(count: usize, frames: u32) -> Result<Vec<Round>> {
-    let round = |number: usize| {
-        let mut round = Round::default();
-        for program in (0..3).map(|turn| (number + turn) % 3) {
-            let mut command = Command::new(env::current_exe()?);
-            let output =
-                command.args(["--run", PROGRAMS[program], &frames.to_string()]).output()?;
-            if !output.status.success() {
-                return Err(String::from_utf8_lossy(&output.stderr).into());
-            }
-            let figures = str::from_utf8(&output.stdout)?.split_whitespace();
-            round[program] = figures.map(str::parse).collect::<std::result::Result<_, _>>()?;
+/// Runs each program once. `number` decides which goes first.
+fn round(number: usize, frames: u32) -> Result<Round> {
+    let mut round = Round::default();
+    for program in (0..3).map(|turn| (number + turn) % 3) {
+        let mut command = Command::new(env::current_exe()?);
+        let output = command.args(["--run", PROGRAMS[program], &frames.to_string()]).output()?;
+        if !output.status.success() {
+            return Err(String::from_utf8_lossy(&output.stderr).into());
         }
-        Ok(round)
-    };
-    (0..count).map(round).collect()
+        for figure in str::from_utf8(&output.stdout)?.split_whitespace() {
+            round[program].push(figure.parse()?);
+        }
+    }
+    Ok(round)
 }
 
 /// Prints one measure of the three programs, and returns vkstage's.

@@ -53,26 +53,38 @@ fn needs(requests: usize) -> Requirements {
     (0..requests).map(request).fold(needs, Requirements::queue)
 }
 
-pub fn report(start_up_ms: f64) {
-    let cases = [(8, 6, 8), (80, 6, 8), (1, 16, 64)];
-    let cases = cases.map(|(count, families, requests)| (gpus(count, families), needs(requests)));
-    let time_ms = |(gpus, needs): &(Vec<GpuInfo>, Requirements)| {
-        let began = Instant::now();
-        let report = black_box(needs.check(black_box(gpus)));
-        let elapsed = began.elapsed();
-        assert!(report.is_ok_and(|report| report.ranking().len() == gpus.len()));
-        elapsed.as_secs_f64() * 1e3
-    };
-    let rounds: Vec<_> = (0..501).map(|_| cases.each_ref().map(time_ms)).collect();
-    let [usual, tenfold, crowded] =
-        [0, 1, 2].map(|case| median(rounds.iter().map(|round| round[case])));
-    println!(
-        "planning 8 GPUs, 6 families, 8 requests    {usual:.3} ms, {:.3}% of start-up",
-        100.0 * usual / start_up_ms
-    );
-    println!(
-        "planning 80 such GPUs                      {tenfold:.3} ms, {:.1} times as much",
-        tenfold / usual
-    );
-    println!("planning 1 GPU, 16 families, 64 requests   {crowded:.3} ms");
+/// Times the planner between the other runs, so that both meet the same drift.
+pub struct Planner {
+    cases: [(Vec<GpuInfo>, Requirements); 3],
+    samples: Vec<[f64; 3]>,
+}
+
+impl Planner {
+    pub fn new() -> Self {
+        let cases = [(8, 6, 8), (80, 6, 8), (1, 16, 64)];
+        let cases =
+            cases.map(|(count, families, requests)| (gpus(count, families), needs(requests)));
+        Self { cases, samples: Vec::new() }
+    }
+
+    pub fn sample(&mut self) {
+        let time_ms = |(gpus, needs): &(Vec<GpuInfo>, Requirements)| {
+            let began = Instant::now();
+            let report = black_box(needs.check(black_box(gpus)));
+            let elapsed = began.elapsed();
+            assert!(report.is_ok_and(|report| report.ranking().len() == gpus.len()));
+            elapsed.as_secs_f64() * 1e3
+        };
+        self.samples.extend((0..5).map(|_| self.cases.each_ref().map(time_ms)));
+    }
+
+    pub fn report(&self, start_up_ms: f64) {
+        let [usual, tenfold, crowded] =
+            [0, 1, 2].map(|case| median(self.samples.iter().map(|sample| sample[case])));
+        let (share, growth) = (100.0 * usual / start_up_ms, tenfold / usual);
+        println!("planning, ms");
+        println!("  8 GPUs, 6 families, 8 requests    {usual:.3}   {share:.3}% of start-up");
+        println!("  80 such GPUs                      {tenfold:.3}   {growth:.1}x as much");
+        println!("  1 GPU, 16 families, 64 requests   {crowded:.3}");
+    }
 }
