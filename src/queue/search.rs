@@ -108,13 +108,14 @@ impl Search<'_> {
     fn relax(&self) -> (Cost, Outcome) {
         let families = self.room.len();
         let fallbacks: SmallVec<[_; 16]> = self.jobs.iter().map(Job::fallback).collect();
-        let cost = |item: usize, bin: usize| match self.items[item] {
-            (job, _) if bin < families => self.jobs[job].costs[bin],
-            (job, 0) if self.anchors.contains(&Some(job)) => IMPOSSIBLE,
-            (job, _) => fallbacks[job].0,
-        };
-        let bins = matching::cheapest(self.items.len(), self.room, cost);
-        let total = bins.iter().enumerate().map(|(item, &bin)| cost(item, bin)).sum();
+        let mut costs = Vec::with_capacity(self.items.len() * (families + 1));
+        for &(job, number) in &self.items {
+            let is_anchor = number == 0 && self.anchors.contains(&Some(job));
+            costs.extend_from_slice(&self.jobs[job].costs[..families]);
+            costs.push(if is_anchor { IMPOSSIBLE } else { fallbacks[job].0 });
+        }
+        let bins = matching::cheapest(&costs, self.room);
+        let total = costs.chunks_exact(families + 1).zip(&bins).map(|(row, &bin)| row[bin]).sum();
 
         let placed = || self.items.iter().zip(&bins);
         let is_shareable =
