@@ -6,10 +6,13 @@ use insta::assert_snapshot;
 use std::sync::Arc;
 use testkit::{Driver, Fault, Gpu, Simulation};
 use vkstage::{
-    Error, Presenter, Ready,
+    Error, Presenter, Ready, queue,
     vulkano::{
         buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer},
-        command_buffer::{BlitImageInfo, ClearColorImageInfo, CopyImageToBufferInfo},
+        command_buffer::{
+            BlitImageInfo, ClearColorImageInfo, CopyBufferInfo, CopyImageToBufferInfo,
+            PrimaryCommandBufferAbstract,
+        },
         format::Format,
         image::{Image, ImageCreateInfo, ImageUsage},
         instance::debug::ValidationFeatureEnable,
@@ -37,7 +40,10 @@ fn rebuilds(driver: &Driver) -> usize {
 fn pixel_buffer(ready: &Ready, [width, height]: [u32; 2]) -> Subbuffer<[[u8; 4]]> {
     Buffer::new_slice(
         ready.memory_allocator().clone(),
-        BufferCreateInfo { usage: BufferUsage::TRANSFER_DST, ..Default::default() },
+        BufferCreateInfo {
+            usage: BufferUsage::TRANSFER_SRC | BufferUsage::TRANSFER_DST,
+            ..Default::default()
+        },
         AllocationCreateInfo {
             memory_type_filter: MemoryTypeFilter::HOST_RANDOM_ACCESS,
             ..Default::default()
@@ -151,6 +157,31 @@ fn work_that_the_app_has_flushed_or_waited_for_can_be_presented() {
     presenter.present(done).unwrap();
     assert!(!show(&ready, &mut presenter));
     finish(ready, presenter);
+}
+
+#[test]
+fn a_frame_can_wait_for_work_on_another_queue() {
+    let mut gpu = Gpu::discrete();
+    gpu.families[0].1 = 2;
+    let (_driver, builder) = simulate(Simulation::with([gpu]));
+    let (ready, mut presenter) = start(builder.queue(queue::transfer()));
+    let upload = ready.queue(queue::transfer()).unwrap().clone();
+    assert_ne!(&upload, ready.graphics_queue());
+    for value in 1..5 {
+        let [source, seen] = [(); 2].map(|()| pixel_buffer(&ready, [1, 1]));
+        let (mut fill, mut copy) = (commands(&ready), commands(&ready));
+        fill.fill_buffer(source.clone().reinterpret(), u32::from_ne_bytes([value; 4])).unwrap();
+        copy.copy_buffer(CopyBufferInfo::buffers(source, seen.clone())).unwrap();
+        let filled = fill.build().unwrap().execute(upload.clone()).unwrap();
+        let frame = presenter.acquire().unwrap().unwrap();
+        copy.clear_color_image(ClearColorImageInfo::image(frame.image().clone())).unwrap();
+        let both = frame.join(filled.then_signal_semaphore_and_flush().unwrap());
+        let work = both.then_execute(ready.graphics_queue().clone(), copy.build().unwrap());
+        presenter.present(work.unwrap()).unwrap();
+        presenter.wait_idle().unwrap();
+        assert_eq!(seen.read().unwrap()[0], [value; 4]);
+    }
+    finish(ready, (presenter, upload));
 }
 
 #[test]
