@@ -4,6 +4,7 @@ mod engine;
 mod faults;
 mod frames;
 mod machines;
+mod recovery;
 mod setup;
 mod support;
 #[cfg(feature = "profiles")]
