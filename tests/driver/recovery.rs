@@ -10,11 +10,7 @@ use std::sync::Arc;
 use testkit::{Driver, Fault, Gpu, Simulation};
 use vkstage::{
     Error,
-    vulkano::{
-        format::Format,
-        swapchain::PresentMode,
-        sync::{self, GpuFuture},
-    },
+    vulkano::{format::Format, swapchain::PresentMode, sync},
 };
 
 const SWAPCHAIN: &str = "vkCreateSwapchain";

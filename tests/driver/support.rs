@@ -26,6 +26,7 @@ use vkstage::{
 pub type Commands = AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>;
 
 pub fn validated() -> Builder<NoSurface> {
+    testkit::take_turn();
     Builder::new("Test").validation(Validation::Required)
 }
 

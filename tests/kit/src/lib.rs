@@ -6,9 +6,11 @@ mod loader;
 mod simulation;
 #[cfg(test)]
 mod tables;
+mod turns;
 mod windows;
 
 pub use simulation::{Driver, Fault, Gpu, Simulation};
+pub use turns::take_turn;
 pub use windows::{in_event_loop, resize, window};
 
 /// A made-up Vulkan 1.1 phone, in the shape that vulkan.gpuinfo.org exports.

@@ -118,6 +118,7 @@ impl Simulation {
 
     /// Becomes this thread's machine.
     pub fn start(self) -> Driver {
+        crate::take_turn();
         MACHINE.set(self);
         Driver(())
     }

@@ -35,6 +35,7 @@ static JOBS: LazyLock<Result<EventLoopProxy<Job>, String>> = LazyLock::new(|| {
     // X11's switch serves Wayland too.
     thread::spawn(move || match EventLoop::with_user_event().with_any_thread(true).build() {
         Ok(event_loop) => {
+            crate::turns::need_no_turn();
             sender.send(Ok(event_loop.create_proxy())).unwrap();
             event_loop.run_app(&mut Worker).unwrap();
         }
@@ -47,6 +48,7 @@ static JOBS: LazyLock<Result<EventLoopProxy<Job>, String>> = LazyLock::new(|| {
 pub fn in_event_loop<T: Send + 'static>(
     job: impl FnOnce(&ActiveEventLoop) -> Result<T, Box<dyn Error>> + Send + 'static,
 ) -> T {
+    crate::take_turn();
     let jobs = JOBS.as_ref().unwrap_or_else(|error| {
         panic!("this test needs a display: run it under scripts/with-vulkan ({error})")
     });
