@@ -8,7 +8,7 @@
 //! | a vsync switch | [`Presenter::set_present_modes`](crate::Presenter::set_present_modes) |
 //! | HDR | [`PresentOptions`](crate::PresentOptions) |
 //! | saving the battery | [`gpu::low_power`](crate::gpu::low_power) |
-//! | more validation checks | [`InstanceRequirement`](crate::InstanceRequirement) |
+//! | more validation checks | [`Builder::enable_if_available`](crate::Builder::enable_if_available) |
 //! | OpenXR, or a direct display | [`Builder::from_surface`](crate::Builder::from_surface) |
 //! | frames with no display | [`Builder::headless`](crate::Builder::headless) |
 
