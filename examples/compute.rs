@@ -7,11 +7,11 @@ use std::process::ExitCode;
 use vkstage::{
     Builder,
     vulkano::{
-        buffer::{Buffer, BufferCreateInfo, BufferUsage},
+        buffer::BufferUsage,
         command_buffer::PrimaryCommandBufferAbstract,
         descriptor_set::{DescriptorSet, WriteDescriptorSet},
         device::DeviceExtensions,
-        memory::allocator::{AllocationCreateInfo, MemoryTypeFilter},
+        memory::allocator::MemoryTypeFilter,
         pipeline::{ComputePipeline, PipelineBindPoint, compute::ComputePipelineCreateInfo},
         sync::GpuFuture,
     },
@@ -31,13 +31,10 @@ fn run() -> Result {
         DeviceExtensions { khr_storage_buffer_storage_class: true, ..DeviceExtensions::empty() };
     let ready = Builder::new("Squares").compute_only()?.require(storage).select()?.build()?;
 
-    let numbers = Buffer::from_iter(
-        ready.memory_allocator().clone(),
-        BufferCreateInfo { usage: BufferUsage::STORAGE_BUFFER, ..Default::default() },
-        AllocationCreateInfo {
-            memory_type_filter: MemoryTypeFilter::HOST_RANDOM_ACCESS,
-            ..Default::default()
-        },
+    let numbers = common::buffer(
+        &ready,
+        BufferUsage::STORAGE_BUFFER,
+        MemoryTypeFilter::HOST_RANDOM_ACCESS,
         0..COUNT,
     )?;
     let (mut stages, layout) = common::compile(ready.device(), SHADER)?;

@@ -9,7 +9,7 @@ use vkstage::{
     Builder, PresentOptions, Presenter, Ready, gpu, queue,
     vulkano::{
         Version,
-        buffer::{Buffer, BufferCreateInfo, BufferUsage},
+        buffer::BufferUsage,
         command_buffer::{
             CopyBufferToImageInfo, PrimaryCommandBufferAbstract, RenderingAttachmentInfo,
             RenderingInfo,
@@ -22,7 +22,7 @@ use vkstage::{
             sampler::{Sampler, SamplerCreateInfo},
             view::ImageView,
         },
-        memory::allocator::{AllocationCreateInfo, MemoryTypeFilter},
+        memory::allocator::MemoryTypeFilter,
         pipeline::{
             GraphicsPipeline, Pipeline, PipelineBindPoint,
             graphics::subpass::PipelineRenderingCreateInfo,
@@ -139,13 +139,10 @@ fn upload_board(ready: &Ready, queue: &Arc<Queue>) -> Result<Arc<ImageView>> {
     let is_light = |n: u32| (n / SIDE / SQUARE + n % SIDE / SQUARE).is_multiple_of(2);
     let texels = (0..SIDE * SIDE)
         .map(|n| if is_light(n) { [240u8, 217, 181, 255] } else { [70, 110, 60, 255] });
-    let staging = Buffer::from_iter(
-        ready.memory_allocator().clone(),
-        BufferCreateInfo { usage: BufferUsage::TRANSFER_SRC, ..Default::default() },
-        AllocationCreateInfo {
-            memory_type_filter: MemoryTypeFilter::HOST_SEQUENTIAL_WRITE,
-            ..Default::default()
-        },
+    let staging = common::buffer(
+        ready,
+        BufferUsage::TRANSFER_SRC,
+        MemoryTypeFilter::HOST_SEQUENTIAL_WRITE,
         texels,
     )?;
     let families = [ready.graphics_queue(), queue].map(|queue| queue.queue_family_index());

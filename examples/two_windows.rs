@@ -11,7 +11,7 @@ use vkstage::{
     winit::{
         application::ApplicationHandler,
         event::WindowEvent,
-        event_loop::{ActiveEventLoop, ControlFlow, EventLoop},
+        event_loop::ActiveEventLoop,
         window::{Window, WindowId},
     },
 };
@@ -95,9 +95,7 @@ fn main() -> ExitCode {
     common::report(|| {
         let frames_left = Args::parse()?.frames.unwrap_or(u64::MAX);
         let mut app = App { ready: None, windows: HashMap::new(), frames_left, outcome: Ok(()) };
-        let event_loop = EventLoop::new().map_err(vkstage::Error::from)?;
-        event_loop.set_control_flow(ControlFlow::Poll);
-        event_loop.run_app(&mut app)?;
+        common::run_app(&mut app)?;
         app.outcome
     })
 }

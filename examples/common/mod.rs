@@ -6,11 +6,13 @@ use std::{env, error::Error, process::ExitCode, sync::Arc, thread, time::Duratio
 use vkstage::{
     Presenter, Ready,
     vulkano::{
+        buffer::{Buffer, BufferContents, BufferCreateInfo, BufferUsage, Subbuffer},
         command_buffer::{
             AutoCommandBufferBuilder, ClearColorImageInfo, CommandBufferUsage,
             PrimaryAutoCommandBuffer,
         },
         device::{Device, Queue},
+        memory::allocator::{AllocationCreateInfo, MemoryTypeFilter},
         pipeline::{
             DynamicState, GraphicsPipeline, PipelineLayout, PipelineShaderStageCreateInfo,
             graphics::{
@@ -69,6 +71,13 @@ impl Args {
     }
 }
 
+/// Runs `app` in an event loop that never sleeps, until it exits.
+pub fn run_app(app: &mut impl ApplicationHandler) -> Result {
+    let event_loop = EventLoop::new().map_err(vkstage::Error::from)?;
+    event_loop.set_control_flow(ControlFlow::Poll);
+    Ok(event_loop.run_app(app)?)
+}
+
 /// An example with one window.
 pub trait Demo: Sized {
     /// What it draws, for its last line.
@@ -89,9 +98,7 @@ pub fn run<D: Demo>() -> ExitCode {
     report(|| {
         let mut runner =
             Runner::<D> { args: Args::parse()?, demo: None, drawn: 0, outcome: Ok(()) };
-        let event_loop = EventLoop::new().map_err(vkstage::Error::from)?;
-        event_loop.set_control_flow(ControlFlow::Poll);
-        event_loop.run_app(&mut runner)?;
+        run_app(&mut runner)?;
         runner.outcome
     })
 }
@@ -174,8 +181,23 @@ pub fn once(work: impl FnOnce(&ActiveEventLoop) -> Result) -> Result {
     }
 
     let mut once = Once(Some(work), Ok(()));
-    EventLoop::new().map_err(vkstage::Error::from)?.run_app(&mut once)?;
+    run_app(&mut once)?;
     once.1
+}
+
+/// A buffer that holds `items`, in memory that the CPU reaches as `access` says.
+pub fn buffer<Kind, T: BufferContents>(
+    ready: &Ready<Kind>,
+    usage: BufferUsage,
+    access: MemoryTypeFilter,
+    items: impl ExactSizeIterator<Item = T>,
+) -> Result<Subbuffer<[T]>> {
+    Ok(Buffer::from_iter(
+        ready.memory_allocator().clone(),
+        BufferCreateInfo { usage, ..Default::default() },
+        AllocationCreateInfo { memory_type_filter: access, ..Default::default() },
+        items,
+    )?)
 }
 
 /// Starts a command buffer for one submission to `queue`.
