@@ -136,3 +136,19 @@ pub(super) fn validate(info: &InstanceCreateInfo) -> Result<()> {
         None => Ok(()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_optional_extension_brings_what_it_depends_on() {
+        let mut settings = Settings::new(String::new());
+        settings.optional.extensions.khr_xcb_surface = true;
+        let alone = settings.optional.extensions;
+        let both = InstanceExtensions { khr_surface: true, ..alone };
+        let enabled = |offered| extensions(&settings, false, offered, Version::V1_3).unwrap();
+        assert_eq!(enabled(both), both);
+        assert_eq!(enabled(alone), InstanceExtensions::empty());
+    }
+}
