@@ -80,10 +80,7 @@
 //!     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
 //!         match &mut self.fade {
 //!             Some(fade) if fade.blue < 1.0 && self.outcome.is_ok() => self.outcome = fade.draw(),
-//!             _ => {
-//!                 self.fade = None;
-//!                 event_loop.exit();
-//!             }
+//!             _ => event_loop.exit(),
 //!         }
 //!     }
 //! }
@@ -106,8 +103,7 @@
 //!
 //! Vulkan objects must be destroyed in the reverse order of their making, and never while the GPU
 //! uses them. Here each object keeps alive what it was made from, and a presenter waits for its
-//! frames when it is dropped. So drop them in any order, but do it before the event loop ends, as
-//! above: the surface needs the connection to the window system, which the event loop owns.
+//! frames when it is dropped. So drop them in any order.
 //!
 //! # What the stage guarantees
 //!
