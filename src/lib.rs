@@ -60,9 +60,9 @@
 
 mod adjust;
 mod call;
+mod driver;
 mod error;
 pub mod gpu;
-mod instance;
 #[cfg(doc)]
 mod manual;
 mod plan;
@@ -72,23 +72,30 @@ mod present;
 pub mod profiles;
 pub mod queue;
 mod registry;
+mod report;
 mod stage;
-mod surface;
 
 pub use call::CallError;
+pub use driver::{
+    instance::{Message, Messages, System},
+    surface::RawWindow,
+};
 pub use error::{Error, Result};
 pub use gpu::info::GpuInfo;
-pub use instance::{InstanceRequirement, Layer, Message, Messages, System, Validation};
 #[cfg(doc)]
 pub use manual::{cost, recipes, tutorial};
-pub use plan::{CapabilitySet, Preference, Reason, Report, Requirement, Requirements, Verdict};
+pub use plan::{
+    CapabilitySet, Preference, Requirement, Requirements,
+    instance::{InstanceRequirement, Layer, Validation},
+    swapchain::{PresentOptions, PresentPreference},
+};
 pub use predicate::Predicate;
-pub use present::{Frame, PresentOptions, PresentPreference, Presenter};
+pub use present::{Frame, Presenter};
 pub use queue::family::QueueFamily;
+pub use report::{Reason, Report, Verdict};
 #[cfg(feature = "compute")]
 pub use stage::compute;
 pub use stage::{Builder, NoSurface, Ready, Selected, Windowed, WithSurface};
-pub use surface::RawWindow;
 #[doc(no_inline)]
 pub use {vulkano, winit};
 

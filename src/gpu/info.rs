@@ -1,6 +1,6 @@
 //! A GPU as plain data.
 
-use super::{Limits, SurfaceSupport, formats::Formats};
+use super::{Limits, SurfaceSupport, class::Class, formats::Formats};
 use crate::{CallError, QueueFamily};
 use smallvec::SmallVec;
 use std::{fmt, sync::Arc};
@@ -157,6 +157,20 @@ impl GpuInfo {
         self.facts.surface.as_ref()
     }
 
+    pub(crate) fn class(&self) -> Option<Class> {
+        // Below Vulkan 1.2 Dozen may give no driver ID, but its name always starts like this.
+        let is_layered = self.driver_id() == Some(DriverId::MesaDozen)
+            || self.name().starts_with("Microsoft Direct3D12");
+        Some(match self.device_type()? {
+            PhysicalDeviceType::Cpu => Class::Software,
+            _ if is_layered => Class::Layered,
+            PhysicalDeviceType::DiscreteGpu => Class::Discrete,
+            PhysicalDeviceType::IntegratedGpu => Class::Integrated,
+            PhysicalDeviceType::VirtualGpu => Class::Virtual,
+            _ => Class::Other,
+        })
+    }
+
     pub(crate) fn probed(&self) -> Option<&Probed> {
         match &self.facts.source {
             Source::Driver(probed) => Some(probed),
@@ -250,3 +264,16 @@ impl fmt::Debug for GpuInfo {
 }
 
 const _: () = crate::assert_send_sync::<GpuInfo>();
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dozen_is_known_by_its_driver_id_too() {
+        let gpu = GpuInfo::new("GeForce", Default::default())
+            .with_device_type(PhysicalDeviceType::DiscreteGpu);
+        let dozen = gpu.clone().edit(|facts| facts.driver_id = Some(DriverId::MesaDozen));
+        assert_eq!([gpu.class(), dozen.class()], [Some(Class::Discrete), Some(Class::Layered)]);
+    }
+}

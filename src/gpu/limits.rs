@@ -2,6 +2,12 @@
 
 use vulkano::{device::DeviceProperties, image::SampleCounts};
 
+/// Something that gives limits of type `T` by their Vulkan names.
+#[cfg(feature = "profiles")]
+pub(crate) trait ReadLimit<T> {
+    fn limit(&self, name: &str) -> Option<T>;
+}
+
 macro_rules! limits {
     ($($name:literal $field:ident: $ty:ty,)*) => {
         /// A GPU's core limits, named as in vulkano.
@@ -26,11 +32,11 @@ macro_rules! limits {
             }
 
             #[cfg(feature = "profiles")]
-            pub(crate) fn read(limits: &serde_json::Value) -> Self {
-                Self { $($field: crate::profiles::value::read(&limits[$name]),)* }
+            pub(crate) fn read<S>(source: &S) -> Self where $(S: ReadLimit<$ty>,)* {
+                Self { $($field: source.limit($name),)* }
             }
         }
     };
 }
 
-include!("limits_table.rs");
+include!("../registry/generated/limits.rs");

@@ -14,11 +14,11 @@
 //! # Ok::<(), vkstage::Error>(())
 //! ```
 
+pub(crate) mod class;
 pub(crate) mod formats;
 pub(crate) mod info;
-mod limits;
-pub(crate) mod order;
-pub(crate) mod probe;
+pub(crate) mod limits;
+mod order;
 mod surface;
 
 pub use limits::Limits;

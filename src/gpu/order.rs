@@ -1,8 +1,8 @@
 //! What puts one fit GPU before another.
 
+use super::class::Class;
 use crate::GpuInfo;
 use std::{fmt, sync::Arc};
-use vulkano::device::physical::{DriverId, PhysicalDeviceType};
 
 /// A way to order GPUs, for `prefer`. Made by [`low_power`], [`system_order`] and [`score`].
 #[derive(Clone)]
@@ -73,53 +73,5 @@ impl Ranking {
 impl fmt::Debug for Ranking {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.name)
-    }
-}
-
-/// The default order, best first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Class {
-    Discrete,
-    Integrated,
-    Virtual,
-    Other,
-    /// Vulkan on top of another API. It claims the type of the GPU beneath, whose own driver is
-    /// usually listed too.
-    Layered,
-    Software,
-}
-
-impl GpuInfo {
-    pub(crate) fn class(&self) -> Option<Class> {
-        // Below Vulkan 1.2 Dozen may give no driver ID, but its name always starts like this.
-        let is_layered = self.driver_id() == Some(DriverId::MesaDozen)
-            || self.name().starts_with("Microsoft Direct3D12");
-        Some(match self.device_type()? {
-            PhysicalDeviceType::Cpu => Class::Software,
-            _ if is_layered => Class::Layered,
-            PhysicalDeviceType::DiscreteGpu => Class::Discrete,
-            PhysicalDeviceType::IntegratedGpu => Class::Integrated,
-            PhysicalDeviceType::VirtualGpu => Class::Virtual,
-            _ => Class::Other,
-        })
-    }
-}
-
-impl fmt::Display for Class {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn dozen_is_known_by_its_driver_id_too() {
-        let gpu = GpuInfo::new("GeForce", Default::default())
-            .with_device_type(PhysicalDeviceType::DiscreteGpu);
-        let dozen = gpu.clone().edit(|facts| facts.driver_id = Some(DriverId::MesaDozen));
-        assert_eq!([gpu.class(), dozen.class()], [Some(Class::Discrete), Some(Class::Layered)]);
     }
 }

@@ -1,7 +1,6 @@
 //! What an app needs of a GPU, as a value.
 
-use super::Purpose;
-use crate::{GpuInfo, Predicate, Report, Result, gpu::Ranking, queue::Request, sealed::Seal};
+use crate::{GpuInfo, Predicate, gpu::Ranking, queue::Request, sealed::Seal};
 use vulkano::{
     Version,
     device::{DeviceExtensions, DeviceFeatures},
@@ -85,27 +84,6 @@ impl Requirements {
     /// Creates every queue of every family, not only those asked for.
     pub fn all_queues(self) -> Self {
         Self { all_queues: true, ..self }
-    }
-
-    /// Judges and ranks `gpus` just as `select` would. It calls no driver and ignores `VKSTAGE_GPU`.
-    /// A report in which no GPU fits is not an error here.
-    ///
-    /// # Errors
-    ///
-    /// [`InvalidSetting`](crate::Error::InvalidSetting) for a queue request that is invalid.
-    pub fn check(&self, gpus: &[GpuInfo]) -> Result<Report> {
-        super::plan(self, gpus, Purpose::Presenting)
-    }
-
-    /// Like [`check`](Self::check), for an app with [no surface](crate::compute). **Cargo feature
-    /// `compute`.**
-    ///
-    /// # Errors
-    ///
-    /// Also if the requirements ask for a presenting queue or a surface format.
-    #[cfg(feature = "compute")]
-    pub fn check_compute_only(&self, gpus: &[GpuInfo]) -> Result<Report> {
-        super::plan(self, gpus, Purpose::Compute)
     }
 }
 

@@ -1,9 +1,9 @@
 //! One swapchain, with what is made for each of its images.
 
-use super::{PresentOptions, settings::Settings};
 use crate::{
-    CallError,
-    call::{During, guarded},
+    CallError, PresentOptions,
+    driver::call::{During, guarded},
+    plan::swapchain::Settings,
 };
 use std::sync::Arc;
 use vulkano::{

@@ -3,7 +3,7 @@
 use super::frame::Ticket;
 use crate::{
     CallError,
-    call::{During, guarded},
+    driver::call::{During, guarded},
 };
 use std::{
     collections::VecDeque,

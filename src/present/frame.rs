@@ -1,7 +1,7 @@
 //! An acquired image, and the future of its being free to draw to.
 
 use super::{chain::Chain, flight::Work};
-use crate::{CallError, call::During};
+use crate::{CallError, driver::call::During};
 use smallvec::smallvec;
 use std::{
     cell::Cell,

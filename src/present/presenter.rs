@@ -1,15 +1,17 @@
 //! Acquires and presents frames, and recovers from what goes wrong in between.
 
 use super::{
-    Frame, PresentOptions,
+    Frame,
     chain::Chain,
     flight::Flights,
     frame::Ticket,
-    options::check_frames_in_flight,
     screen::{Repair, Screen},
-    settings::Settings,
 };
-use crate::{Error, GpuInfo, Result, instance::Vulkan, queue::set::QueueSet, surface::Target};
+use crate::{
+    Error, GpuInfo, PresentOptions, Result,
+    driver::{instance::Vulkan, queues::QueueSet, surface::Target},
+    plan::swapchain::{Settings, check_frames_in_flight},
+};
 use std::{fmt, mem, rc::Rc, sync::Arc};
 use vulkano::{
     VulkanError,

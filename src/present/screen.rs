@@ -1,13 +1,10 @@
 //! Keeps a swapchain in step with its surface.
 
-use super::{
-    PresentOptions,
-    chain::{Chain, Queues},
-    settings::{self, Settings},
-};
+use super::chain::{Chain, Queues};
 use crate::{
-    CallError, Error, GpuInfo, Reason, Result, call::During, gpu::probe, queue::set::QueueSet,
-    surface::Claim,
+    CallError, Error, GpuInfo, PresentOptions, Reason, Result,
+    driver::{call::During, probe, queues::QueueSet, surface::Claim},
+    plan::swapchain::{self, Settings},
 };
 use std::sync::Arc;
 use vulkano::{
@@ -173,7 +170,7 @@ fn choose(
     let physical = queues.present.device().physical_device();
     let support = probe::surface_support(physical, &*target.surface()?)?;
     let size = support.current_extent.is_none().then(|| window_size(target, options));
-    let settings = settings::choose(options, gpu, &support, size.unwrap_or_default());
+    let settings = swapchain::choose(options, gpu, &support, size.unwrap_or_default());
     Ok((settings.map_err(|reason| cannot_present(gpu, reason))?, size))
 }
 

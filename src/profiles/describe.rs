@@ -3,7 +3,6 @@
 use super::{
     ProfileError,
     document::Device,
-    table,
     value::{constant, flags, named, read},
 };
 use crate::{
@@ -13,7 +12,7 @@ use crate::{
         formats::{Coverage, Formats},
         info::{Facts, Source},
     },
-    registry,
+    registry::{self, spellings},
 };
 use ash::vk;
 use serde_json::Value;
@@ -44,11 +43,13 @@ pub(super) fn describe(device: &Device<'_>) -> Result<Facts, ProfileError> {
         name: name(device),
         api_version,
         own_api_version: api_version,
-        device_type: constant(device.property("deviceType"), table::DEVICE_TYPES)
+        device_type: constant(device.property("deviceType"), spellings::DEVICE_TYPES)
             .and_then(|raw| vk::PhysicalDeviceType::from_raw(raw.try_into().ok()?).try_into().ok()),
         vendor_id: read(device.property("vendorID")),
         driver_id: anywhere("driverID").find_map(|id| {
-            vk::DriverId::from_raw(constant(id, table::DRIVERS)?.try_into().ok()?).try_into().ok()
+            vk::DriverId::from_raw(constant(id, spellings::DRIVERS)?.try_into().ok()?)
+                .try_into()
+                .ok()
         }),
         uuid: anywhere("deviceUUID").find_map(read),
         features: features(device, api_version, extensions),
@@ -103,7 +104,7 @@ fn features(device: &Device<'_>, version: Version, extensions: DeviceExtensions)
 /// A struct's rank, and its members if those are known. Where two structs disagree, the lower rank
 /// is the one that vulkano would believe.
 fn feature_struct(name: &str) -> Option<(usize, Option<&'static [&'static str]>)> {
-    let structs = table::FEATURE_STRUCTS;
+    let structs = spellings::FEATURE_STRUCTS;
     if let Some(rank) = structs.iter().position(|(names, _)| names.contains(&name)) {
         return Some((rank, Some(structs[rank].1)));
     }
@@ -123,13 +124,14 @@ fn formats(device: &Device<'_>) -> Formats {
     let mut covered = FormatFeatures::from(vk::FormatFeatureFlags2::from_raw(0x1fff));
     let mut listed = HashMap::new();
     for (name, structs) in device.section("formats") {
-        let format = named(name, table::FORMATS).map(|raw| vk::Format::from_raw(raw as i32));
+        let format = named(name, spellings::FORMATS).map(|raw| vk::Format::from_raw(raw as i32));
         let Some(Ok(format)) = format.map(TryInto::try_into) else { continue };
         let mut features = |member: &str| {
             let mut bits = 0;
             for (name, fields) in structs.as_object().into_iter().flatten() {
                 let is_wide = name.starts_with("VkFormatProperties3");
-                let names = if is_wide { table::FORMAT_FEATURES_2 } else { table::FORMAT_FEATURES };
+                let names =
+                    if is_wide { spellings::FORMAT_FEATURES_2 } else { spellings::FORMAT_FEATURES };
                 bits |= flags(&fields[member], names).unwrap_or(0);
             }
             let features = vk::FormatFeatureFlags2::from_raw(bits).into();
@@ -151,7 +153,7 @@ fn formats(device: &Device<'_>) -> Formats {
 fn family((structs, index): (&Value, u32)) -> Result<QueueFamily, ProfileError> {
     let family = &structs["VkQueueFamilyProperties"];
     let (Some(bits), Some(count)) =
-        (flags(&family["queueFlags"], table::QUEUE_FLAGS), read(&family["queueCount"]))
+        (flags(&family["queueFlags"], spellings::QUEUE_FLAGS), read(&family["queueCount"]))
     else {
         return Err(ProfileError::Damaged(format!(
             "queue family {index} lacks its flags or its count"

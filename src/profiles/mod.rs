@@ -33,9 +33,7 @@
 mod describe;
 mod document;
 mod error;
-#[rustfmt::skip]
-mod table;
-pub(crate) mod value;
+mod value;
 
 pub use error::ProfileError;
 

@@ -1,12 +1,18 @@
 //! Reads values in each of the spellings that real files use. What cannot be read is unknown.
 
-use super::table;
+use crate::{gpu::limits::ReadLimit, registry::spellings};
 use ash::vk;
 use serde_json::Value;
 use vulkano::image::SampleCounts;
 
 pub(crate) fn read<T: FromJson>(value: &Value) -> Option<T> {
     T::from_json(value)
+}
+
+impl<T: FromJson> ReadLimit<T> for Value {
+    fn limit(&self, name: &str) -> Option<T> {
+        read(&self[name])
+    }
 }
 
 pub(crate) trait FromJson: Sized {
@@ -79,7 +85,7 @@ impl<T: FromJson, const N: usize> FromJson for [T; N] {
 
 impl FromJson for SampleCounts {
     fn from_json(value: &Value) -> Option<Self> {
-        Some(vk::SampleCountFlags::from_raw(flags(value, table::SAMPLE_COUNTS)? as u32).into())
+        Some(vk::SampleCountFlags::from_raw(flags(value, spellings::SAMPLE_COUNTS)? as u32).into())
     }
 }
 

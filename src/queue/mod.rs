@@ -35,16 +35,12 @@
 //! packing. With dozens of them competing, the search stops after a fixed amount of work and keeps
 //! the best assignment that it has found.
 
-pub(crate) mod assign;
+mod assignment;
 pub(crate) mod family;
-mod matching;
 mod request;
-mod search;
-pub(crate) mod set;
-#[cfg(test)]
-mod tests;
 
-pub use assign::Assignment;
+pub use assignment::Assignment;
+pub(crate) use request::MAX_QUEUES;
 pub use request::Request;
 
 use crate::{Predicate, QueueFamily};

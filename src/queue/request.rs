@@ -1,6 +1,6 @@
 //! What an app asks of a queue.
 
-use crate::{Error, Predicate, QueueFamily, Result};
+use crate::{Predicate, QueueFamily};
 use smallvec::{SmallVec, smallvec};
 use std::{fmt, sync::Arc};
 
@@ -25,7 +25,7 @@ pub(crate) const MAX_QUEUES: usize = 256;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[must_use]
-pub struct Request(pub(crate) Arc<Terms>);
+pub struct Request(Arc<Terms>);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Terms {
@@ -77,21 +77,8 @@ impl Request {
         self.0.selector.is_clone_of(&other.0.selector) && self == other
     }
 
-    pub(crate) fn validate(&self) -> Result<()> {
-        Error::refuse_nul("the queue name", self.0.name.as_deref().unwrap_or_default())?;
-        let priorities = &self.0.priorities;
-        match priorities.iter().find(|priority| !(0.0..=1.0).contains(*priority)) {
-            Some(priority) => Err(self.invalid(format!("priority {priority} is not in 0..=1"))),
-            None if priorities.is_empty() => Err(self.invalid("its list of priorities is empty")),
-            None if priorities.len() > MAX_QUEUES => {
-                Err(self.invalid(format!("it asks for more than {MAX_QUEUES} queues")))
-            }
-            None => Ok(()),
-        }
-    }
-
-    pub(crate) fn invalid(&self, problem: impl Into<String>) -> Error {
-        Error::invalid(format!("the queue request {}", self.described()), problem)
+    pub(crate) fn terms(&self) -> &Terms {
+        &self.0
     }
 
     /// Its name, if it has one, and its selector.

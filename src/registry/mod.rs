@@ -1,45 +1,14 @@
 //! What Vulkan says about its features, extensions and formats, by their Vulkan names.
 
-#[rustfmt::skip]
-mod table;
+mod generated;
+mod rows;
 
-use vulkano::{
-    Version,
-    device::{DeviceExtensions, DeviceFeatures},
-    format::Format,
-    instance::InstanceExtensions,
-};
+#[cfg(feature = "profiles")]
+pub(crate) use generated::spellings;
+pub(crate) use rows::{Extension, Feature, Level, Need};
 
-/// vulkano's sets cannot be indexed by name, so each row carries a way to its field.
-pub(crate) type Field<Set> = fn(&mut Set) -> &mut bool;
-
-pub(crate) struct Feature {
-    pub name: &'static str,
-    pub field: Field<DeviceFeatures>,
-    /// The version from which it needs no extension.
-    pub core: Option<Version>,
-    /// The extensions that provide it, most standard first.
-    pub extensions: &'static [&'static str],
-}
-
-pub(crate) struct Extension {
-    pub name: &'static str,
-    pub level: Level,
-    /// The version that it was promoted to.
-    pub core: Option<Version>,
-    /// What it depends on: all of any one list. The lists with fewest extensions come first.
-    pub needs: &'static [&'static [Need]],
-}
-
-pub(crate) enum Level {
-    Instance(Field<InstanceExtensions>),
-    Device(Field<DeviceExtensions>),
-}
-
-pub(crate) enum Need {
-    Api(Version),
-    Ext(&'static str),
-}
+use generated::capabilities as table;
+use vulkano::format::Format;
 
 /// From Vulkan's valid-usage rules, which vk.xml does not hold: an extension, and the core feature
 /// that must be enabled with it from the version that it was promoted to.
@@ -118,36 +87,13 @@ pub(crate) fn is_original_format(format: Format) -> bool {
     (format as i32) < 1_000_000_000
 }
 
-const fn feature(
-    name: &'static str,
-    field: Field<DeviceFeatures>,
-    core: Option<Version>,
-    extensions: &'static [&'static str],
-) -> Feature {
-    Feature { name, field, core, extensions }
-}
-
-const fn device(
-    name: &'static str,
-    field: Field<DeviceExtensions>,
-    core: Option<Version>,
-    needs: &'static [&'static [Need]],
-) -> Extension {
-    Extension { name, level: Level::Device(field), core, needs }
-}
-
-const fn instance(
-    name: &'static str,
-    field: Field<InstanceExtensions>,
-    core: Option<Version>,
-    needs: &'static [&'static [Need]],
-) -> Extension {
-    Extension { name, level: Level::Instance(field), core, needs }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use vulkano::{
+        device::{DeviceExtensions, DeviceFeatures},
+        instance::InstanceExtensions,
+    };
 
     #[test]
     fn every_name_in_vulkano_leads_to_its_own_field() {

@@ -16,10 +16,12 @@
 //! # Ok::<(), vkstage::Error>(())
 //! ```
 
-use super::{Builder, NoSurface, Ready, Selected, with_surface::Candidates};
+use super::{Builder, NoSurface, Ready, Selected, candidates::Candidates};
 use crate::{
-    CapabilitySet, GpuInfo, Preference, Requirement, Requirements, Result, gpu::probe,
-    instance::Vulkan, plan::Purpose, queue::Request,
+    CapabilitySet, GpuInfo, Preference, Requirement, Requirements, Result,
+    driver::{instance::Vulkan, probe},
+    plan::Purpose,
+    queue::Request,
 };
 use std::sync::Arc;
 use vulkano::{device::Queue, instance::Instance};

@@ -11,6 +11,10 @@ mod ready;
 
 #[cfg(feature = "compute")]
 pub mod compute;
+#[cfg(feature = "vulkano-win")]
+mod vulkano_win;
+
+mod candidates;
 mod out_of_order;
 
 pub use no_surface::NoSurface;

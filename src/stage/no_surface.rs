@@ -3,11 +3,14 @@
 use super::{Builder, WithSurface};
 use crate::{
     Error, InstanceRequirement, Messages, RawWindow, Result, System, Validation,
-    call::catch_panic,
-    gpu::probe,
-    instance::{Settings, Vulkan},
+    driver::{
+        call::catch_panic,
+        instance::{Settings, Vulkan},
+        probe,
+        surface::{Handles, Headless, Source, extensions_for},
+    },
+    plan,
     sealed::Seal,
-    surface::{Handles, Headless, Source, attributes, extensions_for},
 };
 use log::LevelFilter;
 use std::sync::Arc;
@@ -40,7 +43,7 @@ impl Builder<NoSurface> {
     /// Fails without these instance extensions, this layer or this validation check. See
     /// [`InstanceRequirement`].
     pub fn require(mut self, requirement: impl InstanceRequirement) -> Self {
-        requirement.add_to(&mut self.0.settings.required, Seal);
+        requirement.add_to(&mut self.0.settings.request.required, Seal);
         self
     }
 
@@ -62,14 +65,14 @@ impl Builder<NoSurface> {
     /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn enable_if_available(mut self, option: impl InstanceRequirement) -> Self {
-        option.add_to(&mut self.0.settings.optional, Seal);
+        option.add_to(&mut self.0.settings.request.optional, Seal);
         self
     }
 
     /// Sets whether to load the validation layer. The default is "if available" in debug builds,
     /// and off in release builds.
     pub fn validation(mut self, validation: Validation) -> Self {
-        self.0.settings.validation = validation;
+        self.0.settings.request.validation = validation;
         self
     }
 
@@ -154,7 +157,7 @@ impl Builder<NoSurface> {
     pub fn probe(&self) -> Result<System> {
         let mut settings = self.0.settings.clone();
         // So that `Requirements::check` finds that these GPUs can have a swapchain.
-        settings.optional.extensions.khr_surface = true;
+        settings.request.optional.extensions.khr_surface = true;
         Vulkan::new(&settings)?.describe()
     }
 
@@ -184,7 +187,7 @@ impl Builder<NoSurface> {
         event_loop: &ActiveEventLoop,
         attributes: WindowAttributes,
     ) -> Result<Builder<WithSurface>> {
-        let attributes = attributes::prepare(attributes, &self.0.settings.app_name)?;
+        let attributes = plan::window::prepare(attributes, &self.0.settings.app_name)?;
         self.open(extensions_for(event_loop)?, || {
             // winit unwraps the window system's answer to some attributes.
             let window =
@@ -227,7 +230,7 @@ impl Builder<NoSurface> {
         self.open(extensions, || Ok(Headless))
     }
 
-    pub(crate) fn open<S: Source + 'static>(
+    pub(super) fn open<S: Source + 'static>(
         self,
         extensions: InstanceExtensions,
         open_window: impl FnOnce() -> Result<S>,

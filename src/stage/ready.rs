@@ -2,9 +2,12 @@
 
 use crate::{
     GpuInfo, Messages, PresentOptions, Presenter, RawWindow, Report, Result,
-    instance::Vulkan,
-    queue::{Request, set::QueueSet},
-    surface::{Handles, Target},
+    driver::{
+        instance::Vulkan,
+        queues::QueueSet,
+        surface::{Handles, Target},
+    },
+    queue::Request,
 };
 use std::{
     any::Any,

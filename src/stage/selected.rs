@@ -1,13 +1,12 @@
 //! The third stage: a ranking, and the creation of a device from it.
 
-use super::{Builder, Ready, Windowed, with_surface::Candidates};
+use super::{Builder, Ready, Windowed, candidates::Candidates};
 use crate::{
     Error, GpuInfo, PresentOptions, Presenter, Reason, Report, Result, Verdict,
     adjust::Adjustments,
-    call::guarded,
-    gpu::order::Class,
-    plan::{self, Purpose},
-    queue::{assign, set::QueueSet},
+    driver::{call::guarded, queues::QueueSet},
+    gpu::class::Class,
+    plan::{self, Purpose, queues::assign},
 };
 use std::env;
 use vulkano::device::{Device, DeviceCreateInfo};

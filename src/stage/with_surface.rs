@@ -1,13 +1,15 @@
 //! The second stage: requirements.
 
-use super::{Builder, Selected, Windowed};
+use super::{Builder, Selected, Windowed, candidates::Candidates};
 use crate::{
     CapabilitySet, Error, GpuInfo, Preference, Requirement, Requirements, Result,
-    gpu::probe::{self, Gpu},
-    instance::Vulkan,
+    driver::{
+        instance::Vulkan,
+        probe::{self, Gpu},
+        surface::{Adopted, Source, Target},
+    },
     plan::Purpose,
     queue::Request,
-    surface::{Adopted, Source, Target},
 };
 use std::sync::Arc;
 use vulkano::{instance::Instance, swapchain::Surface};
@@ -17,25 +19,6 @@ use vulkano::{instance::Instance, swapchain::Surface};
 pub struct WithSurface {
     target: Arc<Target>,
     candidates: Candidates,
-}
-
-/// The GPUs, and what is asked of them.
-#[derive(Clone, Debug)]
-pub(super) struct Candidates {
-    pub gpus: Vec<Gpu>,
-    pub requirements: Requirements,
-    pub reads_gpu_variable: bool,
-    pub vulkan: Vulkan,
-}
-
-impl Candidates {
-    pub fn new(vulkan: Vulkan, gpus: Vec<Gpu>) -> Self {
-        Self { gpus, requirements: Requirements::new(), reads_gpu_variable: true, vulkan }
-    }
-
-    pub fn ask(&mut self, verb: impl FnOnce(Requirements) -> Requirements) {
-        self.requirements = verb(std::mem::take(&mut self.requirements));
-    }
 }
 
 impl WithSurface {

@@ -14,18 +14,19 @@ fn tables_are_fresh() {
     let document = roxmltree::Document::parse(&xml).unwrap();
     let registry = Registry::new(&document);
     let tables = [
-        ("registry/table.rs", capabilities(&registry)),
-        ("gpu/limits_table.rs", limits(&registry)),
-        ("profiles/table.rs", spellings(&registry)),
+        ("capabilities.rs", capabilities(&registry)),
+        ("limits.rs", limits(&registry)),
+        ("spellings.rs", spellings(&registry)),
     ];
     for (file, body) in tables {
-        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../src").join(file);
+        let path =
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("../../src/registry/generated").join(file);
         let fresh = format!("// Generated from vk.xml by `{UPDATE}`. Do not edit.\n\n{body}");
         if env::var_os("UPDATE_TABLES").is_some() {
             fs::write(&path, &fresh).unwrap();
         }
         let stored = fs::read_to_string(&path).unwrap();
-        assert!(stored.lines().eq(fresh.lines()), "src/{file} is stale: run `{UPDATE}`");
+        assert!(stored.lines().eq(fresh.lines()), "{file} is stale: run `{UPDATE}`");
     }
 }
 
@@ -75,7 +76,7 @@ fn capabilities(registry: &Registry<'_>) -> String {
     });
     let formats: BTreeSet<_> = registry.values("VkFormat").into_values().collect();
     [
-        "use super::{Extension, Feature, Need::*, device, feature, instance};\nuse vulkano::Version;\n".into(),
+        "use crate::registry::rows::{Extension, Feature, Need::*, device, feature, instance};\nuse vulkano::Version;\n".into(),
         table("FEATURES", "Feature", features),
         table("EXTENSIONS", "Extension", extensions),
         table("FORMATS", "i32", formats.iter().map(u64::to_string)),

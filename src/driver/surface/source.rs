@@ -1,6 +1,6 @@
 //! The things that a surface can be made from.
 
-use crate::{Error, Result, call::During, registry};
+use crate::{Error, Result, driver::call::During, registry};
 use std::{any::Any, sync::Arc};
 use vulkano::{
     instance::{Instance, InstanceExtensions},

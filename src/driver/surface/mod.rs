@@ -1,6 +1,5 @@
 //! A window's surface, which can be dropped and made again while the device lives.
 
-pub(crate) mod attributes;
 mod source;
 #[cfg(feature = "vulkano-win")]
 pub(crate) mod vulkano_win;

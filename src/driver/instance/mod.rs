@@ -1,22 +1,22 @@
 //! Creates the instance.
 
 mod messages;
-mod plan;
 mod settings;
 mod system;
 
 pub use messages::{Message, Messages};
 pub(crate) use settings::Settings;
-pub use settings::{InstanceRequirement, Layer, Validation};
 pub use system::System;
 
+use super::{
+    call::{During, guarded},
+    probe,
+};
 use crate::{
     Error, Result,
-    call::{During, guarded},
-    gpu::probe,
+    plan::instance::{self as plan, VALIDATION_LAYER},
 };
 use log::LevelFilter;
-use plan::VALIDATION_LAYER;
 use std::sync::Arc;
 use vulkano::{
     VulkanError, VulkanLibrary,
@@ -41,7 +41,7 @@ impl Vulkan {
     }
 
     pub fn new(settings: &Settings) -> Result<Self> {
-        let (required, mut optional) = plan::wanted_layers(settings);
+        let (required, mut optional) = plan::wanted_layers(&settings.request);
         let wanted = || required.iter().chain(&optional);
         wanted().try_for_each(|name| Error::refuse_nul("the layer name", name))?;
         let library = match &settings.library {
@@ -116,8 +116,10 @@ fn create(settings: &Settings, library: &Arc<VulkanLibrary>, layers: &[&str]) ->
     let offered = (library.supported_extensions_with_layers(layers.iter().copied()))
         .during("vkEnumerateInstanceExtensionProperties")?;
     let validates = layers.contains(&VALIDATION_LAYER);
-    let extensions = plan::extensions(settings, validates, offered, library.api_version())?;
-    let checks = if extensions.ext_validation_features { plan::checks(settings)? } else { vec![] };
+    let extensions =
+        plan::extensions(&settings.request, validates, offered, library.api_version())?;
+    let checks =
+        if extensions.ext_validation_features { plan::checks(&settings.request)? } else { vec![] };
     // What a shader prints arrives as information.
     let prints = checks.contains(&ValidationFeatureEnable::DebugPrintf);
     let default_level = if prints { LevelFilter::Info } else { LevelFilter::Warn };

@@ -1,6 +1,10 @@
 //! Chooses the instance's layers, extensions and checks. Pure.
 
-use super::{Settings, Validation};
+mod request;
+
+pub(crate) use request::InstanceRequest;
+pub use request::{InstanceRequirement, Layer, Validation};
+
 use crate::{
     Error, Result,
     registry::{self, Level, Need},
@@ -15,17 +19,17 @@ use vulkano::{
     },
 };
 
-pub(super) const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
+pub(crate) const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
 
 /// The layers that the app wants: the required ones, and the optional ones.
-pub(super) fn wanted_layers(settings: &Settings) -> (Vec<&str>, Vec<&str>) {
+pub(crate) fn wanted_layers(request: &InstanceRequest) -> (Vec<&str>, Vec<&str>) {
     let (mut required, mut optional) = (Vec::new(), Vec::new());
     let is_required =
-        settings.validation == Validation::Required || !settings.required.checks.is_empty();
-    let names = settings.required.layers.iter().map(String::as_str);
+        request.validation == Validation::Required || !request.required.checks.is_empty();
+    let names = request.required.layers.iter().map(String::as_str);
     extend_unique(&mut required, names.chain(is_required.then_some(VALIDATION_LAYER)));
-    let is_wanted = settings.validation == Validation::IfAvailable;
-    let names = settings.optional.layers.iter().map(String::as_str);
+    let is_wanted = request.validation == Validation::IfAvailable;
+    let names = request.optional.layers.iter().map(String::as_str);
     let names = names.chain(is_wanted.then_some(VALIDATION_LAYER));
     extend_unique(&mut optional, names.filter(|name| !required.contains(name)));
     (required, optional)
@@ -40,13 +44,13 @@ fn extend_unique<T: PartialEq>(list: &mut Vec<T>, items: impl Iterator<Item = T>
 }
 
 /// `offered` is what the loader and the chosen layers offer between them.
-pub(super) fn extensions(
-    settings: &Settings,
+pub(crate) fn extensions(
+    request: &InstanceRequest,
     validates: bool,
     offered: InstanceExtensions,
     version: Version,
 ) -> Result<InstanceExtensions> {
-    let (required, optional) = (&settings.required, &settings.optional);
+    let (required, optional) = (&request.required, &request.optional);
     let required = required.extensions
         | InstanceExtensions {
             ext_validation_features: !required.checks.is_empty(),
@@ -98,20 +102,19 @@ fn closure(
 }
 
 /// The extra validation checks to run, where the layer can take any.
-pub(super) fn checks(settings: &Settings) -> Result<Vec<ValidationFeatureEnable>> {
+pub(crate) fn checks(request: &InstanceRequest) -> Result<Vec<ValidationFeatureEnable>> {
     let with = |checks: &[_], check| {
         let mut checks = checks.to_vec();
         let companion = (check == GpuAssistedReserveBindingSlot).then_some(GpuAssisted);
         extend_unique(&mut checks, companion.into_iter().chain([check]));
         Some(checks).filter(|all| !(all.contains(&GpuAssisted) && all.contains(&DebugPrintf)))
     };
-    let required =
-        settings.required.checks.iter().try_fold(vec![], |all, &check| with(&all, check));
+    let required = request.required.checks.iter().try_fold(vec![], |all, &check| with(&all, check));
     let required = required.ok_or_else(|| {
         let problem = "the layer cannot run GpuAssisted and DebugPrintf together";
         Error::invalid("the set of validation checks", problem)
     })?;
-    Ok(settings
+    Ok(request
         .optional
         .checks
         .iter()
@@ -119,7 +122,7 @@ pub(super) fn checks(settings: &Settings) -> Result<Vec<ValidationFeatureEnable>
 }
 
 /// Refuses what `Instance::new` would panic on.
-pub(super) fn validate(info: &InstanceCreateInfo) -> Result<()> {
+pub(crate) fn validate(info: &InstanceCreateInfo) -> Result<()> {
     Error::refuse_nul("the app name", info.application_name.as_deref().unwrap_or_default())?;
     Error::refuse_nul("the engine name", info.engine_name.as_deref().unwrap_or_default())?;
     info.enabled_layers.iter().try_for_each(|name| Error::refuse_nul("the layer name", name))?;
@@ -143,11 +146,11 @@ mod tests {
 
     #[test]
     fn an_optional_extension_brings_what_it_depends_on() {
-        let mut settings = Settings::new(String::new());
-        settings.optional.extensions.khr_xcb_surface = true;
-        let alone = settings.optional.extensions;
+        let mut request = InstanceRequest::default();
+        request.optional.extensions.khr_xcb_surface = true;
+        let alone = request.optional.extensions;
         let both = InstanceExtensions { khr_surface: true, ..alone };
-        let enabled = |offered| extensions(&settings, false, offered, Version::V1_3).unwrap();
+        let enabled = |offered| extensions(&request, false, offered, Version::V1_3).unwrap();
         assert_eq!(enabled(both), both);
         assert_eq!(enabled(alone), InstanceExtensions::empty());
     }

@@ -1,62 +1,26 @@
 //! Turns requests and a GPU's families into a queue for each request. Pure.
 
 use super::{
-    Request,
     matching::Cost,
-    request::MAX_QUEUES,
     search::{
         self, FIRST_PREFERENCE_MISSED, IMPOSSIBLE, Job, ON_VIDEO_ENGINE, UNSERVED, UNSPECIALISED,
     },
 };
-use crate::{QueueFamily, Reason, plan::Findings, queue};
+use crate::{
+    QueueFamily, Reason,
+    queue::{self, Assignment, MAX_QUEUES, Request},
+    report::Findings,
+};
 use smallvec::{SmallVec, smallvec};
-use std::{cmp::Reverse, fmt, sync::LazyLock};
+use std::{cmp::Reverse, sync::LazyLock};
 use vulkano::device::{QueueCreateInfo, QueueFlags};
 
-/// The queues that one request gets on one GPU.
-#[derive(Clone, Debug)]
-pub struct Assignment {
-    request: Request,
+/// An [`Assignment`] while its family's queues are being dealt.
+struct Draft<'a> {
+    request: &'a Request,
     family: Option<u32>,
     indices: SmallVec<[u32; 4]>,
     is_shared: bool,
-}
-
-impl Assignment {
-    /// The request.
-    pub fn request(&self) -> &Request {
-        &self.request
-    }
-
-    /// The family's index. `None` for an optional request that this GPU cannot serve.
-    pub fn family(&self) -> Option<u32> {
-        self.family
-    }
-
-    /// The queues' indices within the family, one for each priority.
-    pub fn indices(&self) -> &[u32] {
-        &self.indices
-    }
-
-    /// Whether any of its queues serves another request too, or this one twice.
-    pub fn is_shared(&self) -> bool {
-        self.is_shared
-    }
-}
-
-/// Prints as `upload: family 1, queue 0`.
-impl fmt::Display for Assignment {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(family) = self.family else {
-            return write!(f, "{}: not available", self.request);
-        };
-        write!(f, "{}: family {family}, ", self.request)?;
-        match self.indices() {
-            [index] => write!(f, "queue {index}")?,
-            indices => write!(f, "queues {indices:?}")?,
-        }
-        f.write_str(if self.is_shared { " (shared)" } else { "" })
-    }
 }
 
 /// The requests that an app with a surface always makes: graphics first and present last.
@@ -66,7 +30,7 @@ pub(crate) fn graphics_and_present(families: &[QueueFamily]) -> &'static [Reques
     static TWO: LazyLock<[Request; 2]> =
         LazyLock::new(|| [queue::graphics().into(), queue::present().into()]);
     let does_both =
-        |f: &QueueFamily| f.queue_count > 0 && ONE[0].0.selector.evaluate(f) == Some(true);
+        |f: &QueueFamily| f.queue_count > 0 && ONE[0].terms().selector.evaluate(f) == Some(true);
     if families.iter().any(does_both) { &*ONE } else { &*TWO }
 }
 
@@ -84,21 +48,25 @@ pub(crate) fn assign(
     let mut jobs: Vec<Job> = jobs.collect();
     let room: SmallVec<[u32; 8]> = families.iter().map(QueueFamily::queue_count).collect();
     let Some(choices) = search::best(&mut jobs, &room) else {
-        let exclusive = all().filter(|request| request.0.exclusive && !request.0.optional);
+        let exclusive =
+            all().filter(|request| request.terms().exclusive && !request.terms().optional);
         findings.reject(Reason::TooFewQueues(exclusive.cloned().collect()));
         return Vec::new();
     };
-    let assignments = all().zip(choices).map(|(request, choice)| Assignment {
-        request: request.clone(),
+    let drafts = all().zip(choices).map(|(request, choice)| Draft {
+        request,
         family: families.get(choice).map(QueueFamily::index),
         indices: SmallVec::new(),
         is_shared: false,
     });
-    let mut assignments: Vec<_> = assignments.collect();
+    let mut drafts: Vec<_> = drafts.collect();
     for family in families {
-        deal_queues(family, &mut assignments);
+        deal_queues(family, &mut drafts);
     }
-    assignments
+    let finish = |draft: Draft<'_>| {
+        Assignment::new(draft.request.clone(), draft.family, draft.indices, draft.is_shared)
+    };
+    drafts.into_iter().map(finish).collect()
 }
 
 fn job(
@@ -107,7 +75,7 @@ fn job(
     families: &[QueueFamily],
     findings: &mut Findings,
 ) -> Job {
-    let terms = &*request.0;
+    let terms = request.terms();
     let test =
         |f: &QueueFamily| if f.queue_count == 0 { Some(false) } else { terms.selector.evaluate(f) };
     let answers: SmallVec<[_; 8]> = families.iter().map(test).collect();
@@ -149,7 +117,7 @@ fn breadth(family: &QueueFamily, is_standing: bool) -> Cost {
 fn missed_preferences(request: &Request, family: &QueueFamily, findings: &mut Findings) -> Cost {
     let mut weight = FIRST_PREFERENCE_MISSED;
     let mut total = 0;
-    for preference in &request.0.preferences {
+    for preference in &request.terms().preferences {
         let answer = preference.evaluate(family);
         if answer.is_none() {
             findings.could_not_check(format!("the queue preference `{preference}`"));
@@ -161,19 +129,19 @@ fn missed_preferences(request: &Request, family: &QueueFamily, findings: &mut Fi
 }
 
 /// Numbers the queues within one family: those that may be shared first, then the exclusive ones.
-fn deal_queues(family: &QueueFamily, assignments: &mut [Assignment]) {
-    let here = assignments.iter_mut().filter(|a| a.family == Some(family.index));
+fn deal_queues(family: &QueueFamily, drafts: &mut [Draft<'_>]) {
+    let here = drafts.iter_mut().filter(|a| a.family == Some(family.index));
     let mut here: SmallVec<[_; 8]> = here.collect();
     let wanted = |exclusive| -> usize {
-        let terms = here.iter().map(|assignment| &assignment.request.0);
+        let terms = here.iter().map(|assignment| assignment.request.terms());
         terms.filter(|t| t.exclusive == exclusive).map(|t| t.priorities.len()).sum()
     };
     let shareable = wanted(false).min(family.queue_count as usize - wanted(true));
     let mut users: SmallVec<[usize; 16]> = smallvec![0; shareable];
     let mut exclusive = shareable as u32..;
-    for Assignment { request, indices, .. } in here.iter_mut().map(|a| &mut **a) {
-        for _ in &request.0.priorities {
-            if request.0.exclusive {
+    for Draft { request, indices, .. } in here.iter_mut().map(|a| &mut **a) {
+        for _ in &request.terms().priorities {
+            if request.terms().exclusive {
                 indices.extend(exclusive.next());
                 continue;
             }
@@ -202,8 +170,8 @@ pub(crate) fn create_infos(
 ) -> Vec<QueueCreateInfo> {
     let info = |family: &QueueFamily| {
         let mut queues: Vec<f32> = Vec::new();
-        for assignment in assignments.iter().filter(|a| a.family == Some(family.index)) {
-            let wanted = assignment.indices.iter().zip(&assignment.request.0.priorities);
+        for assignment in assignments.iter().filter(|a| a.family() == Some(family.index)) {
+            let wanted = assignment.indices().iter().zip(&assignment.request().terms().priorities);
             for (&index, &priority) in wanted {
                 let index = index as usize;
                 queues.resize(queues.len().max(index + 1), 0.0);

@@ -1,13 +1,13 @@
 //! Asks the driver about its GPUs. A query that fails is recorded on that GPU alone.
 
-use super::{
-    Limits, SurfaceSupport,
-    formats::{Coverage, Formats},
-    info::{Facts, Probed, Source},
-};
+use super::call::{During, guarded};
 use crate::{
     CallError, Error, GpuInfo, QueueFamily, Result,
-    call::{During, guarded},
+    gpu::{
+        Limits, SurfaceSupport,
+        formats::{Coverage, Formats},
+        info::{Facts, Probed, Source},
+    },
     registry,
 };
 use ash::vk;

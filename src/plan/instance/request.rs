@@ -1,13 +1,7 @@
 //! What an app asks of the instance.
 
-use super::Messages;
-use crate::{adjust::Adjustments, sealed::Seal};
-use log::LevelFilter;
-use std::sync::Arc;
-use vulkano::{
-    Version, VulkanLibrary,
-    instance::{InstanceCreateInfo, InstanceExtensions, debug::ValidationFeatureEnable},
-};
+use crate::sealed::Seal;
+use vulkano::instance::{InstanceExtensions, debug::ValidationFeatureEnable};
 
 /// Whether to load the Khronos validation layer, which reports every misuse of Vulkan.
 ///
@@ -40,17 +34,12 @@ impl Layer {
     }
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Settings {
-    pub app_name: String,
-    pub app_version: Version,
-    pub library: Option<Arc<VulkanLibrary>>,
+/// The layers, extensions and checks that an app asks for.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct InstanceRequest {
     pub validation: Validation,
-    pub message_level: Option<LevelFilter>,
-    pub messages: Messages,
     pub required: Parts,
     pub optional: Parts,
-    pub adjustments: Adjustments<InstanceCreateInfo>,
 }
 
 /// It is `pub` to appear in a hidden method; this module is private.
@@ -59,22 +48,6 @@ pub struct Parts {
     pub(crate) layers: Vec<String>,
     pub(crate) extensions: InstanceExtensions,
     pub(crate) checks: Vec<ValidationFeatureEnable>,
-}
-
-impl Settings {
-    pub fn new(app_name: String) -> Self {
-        Self {
-            app_name,
-            app_version: Version::major_minor(0, 0),
-            library: None,
-            validation: Validation::default(),
-            message_level: None,
-            messages: Messages::new(),
-            required: Parts::default(),
-            optional: Parts::default(),
-            adjustments: Adjustments::default(),
-        }
-    }
 }
 
 /// What `require` and `enable_if_available` take before there is a surface.

@@ -1,6 +1,6 @@
 // Generated from vk.xml by `UPDATE_TABLES=1 cargo test -p testkit`. Do not edit.
 
-use super::{Extension, Feature, Need::*, device, feature, instance};
+use crate::registry::rows::{Extension, Feature, Need::*, device, feature, instance};
 use vulkano::Version;
 
 pub(crate) static FEATURES: &[Feature] = &[

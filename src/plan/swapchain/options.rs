@@ -42,15 +42,15 @@ use vulkano::{
 #[must_use]
 pub struct PresentOptions {
     pub(crate) required_formats: Vec<(Format, ColorSpace)>,
-    pub(super) formats: Vec<(Format, ColorSpace)>,
-    pub(super) present_modes: Vec<PresentMode>,
-    pub(super) alphas: Vec<CompositeAlpha>,
-    pub(super) required_usage: ImageUsage,
-    pub(super) optional_usage: ImageUsage,
-    pub(super) image_count: u32,
-    pub(super) frames_in_flight: usize,
-    pub(super) size: [u32; 2],
-    pub(super) adjustments: Adjustments<SwapchainCreateInfo>,
+    pub(crate) formats: Vec<(Format, ColorSpace)>,
+    pub(crate) present_modes: Vec<PresentMode>,
+    pub(crate) alphas: Vec<CompositeAlpha>,
+    pub(crate) required_usage: ImageUsage,
+    pub(crate) optional_usage: ImageUsage,
+    pub(crate) image_count: u32,
+    pub(crate) frames_in_flight: usize,
+    pub(crate) size: [u32; 2],
+    pub(crate) adjustments: Adjustments<SwapchainCreateInfo>,
 }
 
 impl Default for PresentOptions {
@@ -133,7 +133,7 @@ impl PresentOptions {
     }
 }
 
-pub(super) fn check_frames_in_flight(count: usize) -> Result<()> {
+pub(crate) fn check_frames_in_flight(count: usize) -> Result<()> {
     match count {
         0 => Err(Error::invalid("0 frames in flight", "there must be at least 1")),
         _ => Ok(()),

@@ -1,7 +1,14 @@
 //! The planner's answer, as data and as text.
 
-use super::{Findings, enable::Enabled};
-use crate::{GpuInfo, Reason, queue::Assignment};
+mod enabled;
+mod findings;
+mod reason;
+
+pub(crate) use enabled::Enabled;
+pub(crate) use findings::Findings;
+pub use reason::Reason;
+
+use crate::{GpuInfo, queue::Assignment};
 use std::fmt;
 use vulkano::device::{DeviceExtensions, DeviceFeatures};
 
@@ -26,19 +33,19 @@ use vulkano::device::{DeviceExtensions, DeviceFeatures};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Report {
-    pub(super) verdicts: Vec<Verdict>,
+    pub(crate) verdicts: Vec<Verdict>,
     /// Indices of the fit GPUs, best first.
-    pub(super) ranking: Vec<usize>,
+    pub(crate) ranking: Vec<usize>,
 }
 
 /// Whether one GPU fits: if so with which queues, and if not, every reason why.
 #[derive(Clone, Debug)]
 pub struct Verdict {
-    pub(super) gpu: GpuInfo,
-    pub(super) findings: Findings,
-    pub(super) queues: Vec<Assignment>,
+    pub(crate) gpu: GpuInfo,
+    pub(crate) findings: Findings,
+    pub(crate) queues: Vec<Assignment>,
     pub(crate) enabled: Enabled,
-    pub(super) was_tried: bool,
+    pub(crate) was_tried: bool,
 }
 
 impl Report {

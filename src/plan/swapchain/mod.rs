@@ -1,6 +1,10 @@
 //! Chooses a swapchain's settings from what the app asks and the surface allows. Pure.
 
-use super::PresentOptions;
+mod options;
+
+pub(crate) use options::check_frames_in_flight;
+pub use options::{PresentOptions, PresentPreference};
+
 use crate::{GpuInfo, Reason, gpu::SurfaceSupport, registry};
 use std::ops::RangeInclusive;
 use vulkano::{

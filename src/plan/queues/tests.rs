@@ -1,7 +1,10 @@
 //! The assignment against Vulkan's rules, and against trying every possibility.
 
-use super::{Assignment, Request, assign};
-use crate::{GpuInfo, Predicate, QueueFamily, Requirements, queue};
+use super::assign;
+use crate::{
+    GpuInfo, Predicate, QueueFamily, Requirements,
+    queue::{self, Assignment, Request},
+};
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 use vulkano::{Version, device::QueueFlags as Flags};
 
@@ -70,7 +73,8 @@ fn cost(
     let families = gpu.queue_families();
     let holds =
         |test: &Predicate<_>, f: &QueueFamily| f.queue_count() > 0 && test.evaluate(f).unwrap();
-    for (number, (Request(terms), choice)) in requests.iter().zip(chosen).enumerate() {
+    for (number, (request, choice)) in requests.iter().zip(chosen).enumerate() {
+        let terms = request.terms();
         let queues = terms.priorities.len();
         let Some(choice) = *choice else {
             unserved += terms.optional.then_some(queues)?;
@@ -93,7 +97,8 @@ fn cost(
         let here =
             requests.iter().zip(chosen).filter(|(_, choice)| **choice == Some(family.index()));
         let (mut exclusive, mut others) = (0, 0);
-        for (Request(terms), _) in here {
+        for (request, _) in here {
+            let terms = request.terms();
             *(if terms.exclusive { &mut exclusive } else { &mut others }) += terms.priorities.len();
         }
         let spare = (family.queue_count() as usize).checked_sub(exclusive + others.min(1))?;
@@ -149,7 +154,7 @@ proptest! {
             prop_assert_eq!(info.is_some(), !priorities.is_empty());
             prop_assert!(priorities.iter().all(|priority| (0.0..=1.0).contains(priority)));
             for assignment in here {
-                let terms = &assignment.request().0;
+                let terms = &assignment.request().terms();
                 prop_assert_eq!(assignment.indices().len(), terms.priorities.len());
                 let mut wanted = assignment.indices().iter().zip(&terms.priorities);
                 prop_assert!(wanted.all(|(&index, &priority)| priorities[index as usize] >= priority));

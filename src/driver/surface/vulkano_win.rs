@@ -6,7 +6,7 @@
 #![expect(deprecated, reason = "vulkano-win is deprecated as a whole")]
 
 use super::Source;
-use crate::{Builder, CallError, NoSurface, Result, WithSurface, call::catch_panic, registry};
+use crate::{CallError, Result, driver::call::catch_panic, registry};
 use ash::vk::{self, Handle as _};
 use ash_037::vk::{self as old_vk, Handle as _};
 use std::{
@@ -17,7 +17,7 @@ use std::{
 };
 use vulkano::{
     VulkanLibrary, VulkanObject as _,
-    instance::{Instance, InstanceExtensions},
+    instance::Instance,
     swapchain::{Surface, SurfaceApi},
 };
 use vulkano_034::{self as old, VulkanObject as _};
@@ -25,50 +25,7 @@ use winit_028::window::Window;
 
 const CALL: &str = "vulkano_win::create_surface_from_winit";
 
-/// # With winit 0.28
-impl Builder<NoSurface> {
-    /// Makes the surface for a winit 0.28 window with vulkano-win. **Cargo feature `vulkano-win`.**
-    ///
-    /// The chain goes on as usual, and gives vulkano 0.35 objects. This is not the default because
-    /// vulkano-win is deprecated and tied to vulkano 0.34, which then has to be compiled too.
-    ///
-    /// ```
-    /// use std::sync::Arc;
-    /// use vkstage::{Builder, PresentOptions};
-    /// # use winit_028 as winit;
-    /// use winit::{event_loop::EventLoop, window::Window};
-    ///
-    /// let event_loop = EventLoop::new();
-    /// let window = Arc::new(Window::new(&event_loop)?);
-    /// let (ready, presenter) = Builder::new("Hello")
-    ///     .vulkano_win(window.clone())?
-    ///     .select()?
-    ///     .build_with_presenter(PresentOptions::new())?;
-    /// assert_eq!(presenter.extent(), <[u32; 2]>::from(window.inner_size()));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// As for [`surface`](Self::surface).
-    pub fn vulkano_win(self, window: Arc<Window>) -> Result<Builder<WithSurface>> {
-        // vulkano-win picks among these once it has seen the window.
-        let candidates = InstanceExtensions {
-            khr_android_surface: true,
-            khr_wayland_surface: true,
-            khr_win32_surface: true,
-            khr_xcb_surface: true,
-            khr_xlib_surface: true,
-            mvk_ios_surface: true,
-            mvk_macos_surface: true,
-            ..InstanceExtensions::empty()
-        };
-        let surface = InstanceExtensions { khr_surface: true, ..InstanceExtensions::empty() };
-        self.enable_if_available(candidates).open(surface, || Ok(OldWindow(window)))
-    }
-}
-
-struct OldWindow(Arc<Window>);
+pub(crate) struct OldWindow(pub Arc<Window>);
 
 impl Source for OldWindow {
     fn create(&self, instance: &Arc<Instance>) -> Result<Arc<Surface>> {

@@ -1,0 +1,216 @@
+//! Judges each GPU against the requirements, and ranks the fit ones.
+
+use super::{enable::Enabler, queues::assign, requirements::Preferred, swapchain::usable_formats};
+use crate::{
+    GpuInfo, Reason, Report, Requirements, Result, Verdict,
+    gpu::{class::Class, info::Source},
+    queue::Assignment,
+    registry,
+    report::{Enabled, Findings},
+};
+use smallvec::SmallVec;
+use std::cmp::Reverse;
+use vulkano::{device::QueueFlags, image::ImageUsage};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Presenting,
+    #[cfg(feature = "compute")]
+    Compute,
+}
+
+/// # Checking
+impl Requirements {
+    /// Judges and ranks `gpus` just as `select` would. It calls no driver and ignores `VKSTAGE_GPU`.
+    /// A report in which no GPU fits is not an error here.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidSetting`](crate::Error::InvalidSetting) for a queue request that is invalid.
+    pub fn check(&self, gpus: &[GpuInfo]) -> Result<Report> {
+        plan(self, gpus, Purpose::Presenting)
+    }
+
+    /// Like [`check`](Self::check), for an app with [no surface](crate::compute). **Cargo feature
+    /// `compute`.**
+    ///
+    /// # Errors
+    ///
+    /// Also if the requirements ask for a presenting queue or a surface format.
+    #[cfg(feature = "compute")]
+    pub fn check_compute_only(&self, gpus: &[GpuInfo]) -> Result<Report> {
+        plan(self, gpus, Purpose::Compute)
+    }
+}
+
+pub(crate) fn plan(needs: &Requirements, gpus: &[GpuInfo], purpose: Purpose) -> Result<Report> {
+    needs.requests.iter().try_for_each(|request| request.validate())?;
+    #[cfg(feature = "compute")]
+    if purpose == Purpose::Compute {
+        refuse_presenting(needs)?;
+    }
+    let gpus = gpus.iter().enumerate().map(|(index, gpu)| GpuInfo { index, ..gpu.clone() });
+    let mut verdicts: Vec<_> = gpus.map(|gpu| judge(needs, gpu, purpose)).collect();
+    let mut ranking: Vec<_> = (0..verdicts.len()).filter(|&gpu| verdicts[gpu].is_fit()).collect();
+    let standings: Vec<_> = verdicts.iter_mut().map(|verdict| standing(needs, verdict)).collect();
+    // The sort is stable, so ties keep the loader's order.
+    ranking.sort_by_key(|&gpu| &standings[gpu]);
+    Ok(Report { verdicts, ranking })
+}
+
+#[cfg(feature = "compute")]
+fn refuse_presenting(needs: &Requirements) -> Result<()> {
+    const PROBLEM: &str = "a compute-only device has no surface to present to";
+    let mut requests = needs.requests.iter();
+    match requests.find(|request| request.terms().selector.asks_for(crate::queue::PRESENT, true)) {
+        Some(request) => Err(request.invalid(PROBLEM)),
+        None if needs.surface_formats.is_empty() => Ok(()),
+        None => Err(crate::Error::invalid("requiring a surface format", PROBLEM)),
+    }
+}
+
+fn judge(needs: &Requirements, gpu: GpuInfo, purpose: Purpose) -> Verdict {
+    let mut findings = Findings::default();
+    findings.reasons.extend(gpu.facts.failures.iter().cloned().map(Reason::Call));
+    let (mut enabled, mut queues) = Default::default();
+    if !matches!(gpu.facts.source, Source::Unreadable) {
+        check_version(needs, &gpu, &mut findings);
+        enabled = enable(needs, &gpu, purpose, &mut findings);
+        check_predicates(needs, &gpu, &mut findings);
+        queues = plan_queues(needs, &gpu, purpose, &mut findings);
+        if purpose == Purpose::Presenting {
+            check_surface(needs, &gpu, &mut findings);
+        }
+    }
+    if !findings.reasons.is_empty() {
+        (enabled, queues) = Default::default();
+    }
+    Verdict { gpu, findings, queues, enabled, was_tried: false }
+}
+
+fn check_version(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
+    let (required, usable, own) = (needs.version, gpu.api_version(), gpu.facts.own_api_version);
+    if own < required {
+        findings.reject(Reason::OldVersion { required, found: own });
+    } else if usable < required {
+        findings.reject(Reason::OldLoader { required, found: usable });
+    }
+}
+
+fn enable(
+    needs: &Requirements,
+    gpu: &GpuInfo,
+    purpose: Purpose,
+    findings: &mut Findings,
+) -> Enabled {
+    const SUBSET: &str = "VK_KHR_portability_subset";
+    let mut enabler = Enabler::new(gpu);
+    let swapchain = Some("VK_KHR_swapchain")
+        .filter(|name| purpose == Purpose::Presenting && !needs.required.contains(name));
+    for name in swapchain.into_iter().chain(needs.required.iter().copied()) {
+        if let Err(reason) = enabler.enable(name) {
+            findings.reject(reason);
+        }
+    }
+    // Without the subset's features, things that are core Vulkan elsewhere would fail.
+    let subset = gpu.extensions().khr_portability_subset.then(|| {
+        [SUBSET].into_iter().chain(registry::features_of(SUBSET).map(|feature| feature.name))
+    });
+    for name in subset.into_iter().flatten().chain(needs.optional.iter().copied()) {
+        // Whatever stands in the way, the app does without.
+        let _ = enabler.enable(name);
+    }
+    enabler.enabled
+}
+
+fn check_predicates(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
+    for predicate in &needs.predicates {
+        match predicate.evaluate(gpu) {
+            Some(true) => {}
+            Some(false) => findings.reject(Reason::Predicate(predicate.clone())),
+            None => findings.could_not_check(format!("the requirement `{predicate}`")),
+        }
+    }
+}
+
+fn plan_queues(
+    needs: &Requirements,
+    gpu: &GpuInfo,
+    purpose: Purpose,
+    findings: &mut Findings,
+) -> Vec<Assignment> {
+    if matches!(gpu.facts.source, Source::File { lists_families: false }) {
+        findings.could_not_check("queues (the file lists no families)");
+        return Vec::new();
+    }
+    let families = gpu.queue_families();
+    match purpose {
+        Purpose::Presenting => {
+            if families.iter().any(|f| f.has(QueueFlags::GRAPHICS) && f.presents().is_none()) {
+                findings.could_not_check("presenting (graphics families are taken to present)");
+            }
+            let standing = assign::graphics_and_present(families);
+            assign::assign(standing, &needs.requests, families, findings)
+        }
+        #[cfg(feature = "compute")]
+        Purpose::Compute => {
+            let families: Vec<_> = families.iter().map(|f| f.with_presents(false)).collect();
+            let standing = [crate::queue::compute().into()];
+            assign::assign(&standing, &needs.requests, &families, findings)
+        }
+    }
+}
+
+fn check_surface(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
+    let Some(surface) = gpu.surface() else {
+        for (format, space) in &needs.surface_formats {
+            findings.could_not_check(format!("the surface format {format:?} in {space:?}"));
+        }
+        return;
+    };
+    let usable = || usable_formats(gpu, surface, ImageUsage::COLOR_ATTACHMENT);
+    if usable().next().is_none() {
+        findings.reject(Reason::NoSurfaceFormat(ImageUsage::COLOR_ATTACHMENT));
+    }
+    for &required in &needs.surface_formats {
+        if !usable().any(|offered| offered == required) {
+            findings.reject(Reason::MissingSurfaceFormat(required.0, required.1));
+        }
+    }
+    if surface.present_modes().is_empty() {
+        findings.reject(Reason::NoPresentMode);
+    }
+}
+
+/// What GPUs are sorted by, lowest first: the app's preferences, then the class.
+fn standing(needs: &Requirements, verdict: &mut Verdict) -> (SmallVec<[Reverse<u64>; 4]>, Class) {
+    let Verdict { gpu, findings, .. } = verdict;
+    let scores = needs.preferences.iter().map(|preference| match preference {
+        _ if !findings.reasons.is_empty() => 0,
+        Preferred::Ranked(ranking) => ranking.score(gpu),
+        Preferred::Matching(predicate) => predicate.evaluate(gpu).map_or_else(
+            || {
+                findings.could_not_check(format!("the preference `{predicate}`"));
+                0
+            },
+            u64::from,
+        ),
+    });
+    (scores.map(Reverse).collect(), gpu.class().unwrap_or(Class::Other))
+}
+
+/// For the log: why each preference that no fit GPU meets was passed over.
+pub(crate) fn unmet_preferences(needs: &Requirements, report: &Report) -> Vec<String> {
+    let unmet = needs.preferences.iter().filter_map(|preference| {
+        let Preferred::Matching(predicate) = preference else { return None };
+        let verdicts = report.verdicts().iter();
+        let matching = verdicts.filter(|verdict| predicate.evaluate(verdict.gpu()) == Some(true));
+        let why = match matching.collect::<Vec<_>>() {
+            matching if matching.iter().any(|verdict| verdict.is_fit()) => return None,
+            matching if matching.is_empty() => "no GPU matches it".into(),
+            unfit => unfit.iter().map(|verdict| verdict.summary()).collect::<Vec<_>>().join("; "),
+        };
+        Some(format!("passing over the preference `{predicate}`: {why}"))
+    });
+    unmet.collect()
+}
