@@ -1,6 +1,7 @@
 //! Writes vkstage's generated tables from the `vk.xml` inside vulkano's package.
 
 mod registry;
+mod spellings;
 
 use heck::ToSnakeCase;
 use registry::{Registry, version_of};
@@ -16,7 +17,7 @@ fn tables_are_fresh() {
     let tables = [
         ("capabilities.rs", capabilities(&registry)),
         ("limits.rs", limits(&registry)),
-        ("spellings.rs", spellings(&registry)),
+        ("spellings.rs", spellings::spellings(&registry)),
     ];
     for (file, body) in tables {
         let path =
@@ -108,25 +109,4 @@ fn limits(registry: &Registry<'_>) -> String {
         format!("    {:?} {}: {ty},\n", member.name, member.name.to_snake_case())
     });
     format!("limits! {{\n{}}}\n", rows.collect::<String>())
-}
-
-/// Every spelling that a profile may use for a struct or a value.
-fn spellings(registry: &Registry<'_>) -> String {
-    let structs = registry.feature_structs().into_iter();
-    let structs = structs.map(|s| format!("(&{:?}, &{:?})", s.names, s.members));
-    let values = |name, group| {
-        let rows = registry.values(group).into_iter();
-        table(name, "(&str, u64)", rows.map(|row| format!("{row:?}")))
-    };
-    [
-        table("FEATURE_STRUCTS", "(&[&str], &[&str])", structs),
-        values("DEVICE_TYPES", "VkPhysicalDeviceType"),
-        values("DRIVERS", "VkDriverId"),
-        values("FORMATS", "VkFormat"),
-        values("FORMAT_FEATURES", "VkFormatFeatureFlagBits"),
-        values("FORMAT_FEATURES_2", "VkFormatFeatureFlagBits2"),
-        values("QUEUE_FLAGS", "VkQueueFlagBits"),
-        values("SAMPLE_COUNTS", "VkSampleCountFlagBits"),
-    ]
-    .join("\n")
 }
