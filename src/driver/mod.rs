@@ -5,3 +5,5 @@ pub(crate) mod instance;
 pub(crate) mod probe;
 pub(crate) mod queues;
 pub(crate) mod surface;
+#[cfg(all(unix, not(any(target_vendor = "apple", target_os = "android"))))]
+mod x11;

@@ -222,20 +222,19 @@ impl Builder<NoSurface> {
     ///
     /// As for [`probe`](Self::probe). The driver must have `VK_EXT_headless_surface`.
     pub fn headless(self) -> Result<Builder<WithSurface>> {
-        let extensions = InstanceExtensions {
-            khr_surface: true,
-            ext_headless_surface: true,
-            ..InstanceExtensions::empty()
-        };
+        let extensions =
+            InstanceExtensions { ext_headless_surface: true, ..InstanceExtensions::empty() };
         self.open(extensions, || Ok(Headless))
     }
 
+    /// Any one of `extensions` is enough to make the surface.
     pub(super) fn open<S: Source + 'static>(
-        self,
+        mut self,
         extensions: InstanceExtensions,
         open_window: impl FnOnce() -> Result<S>,
     ) -> Result<Builder<WithSurface>> {
-        let vulkan = Vulkan::new(&self.require(extensions).0.settings)?;
+        self.0.settings.request.surface = extensions;
+        let vulkan = Vulkan::new(&self.0.settings)?;
         let gpus = probe::list(&vulkan.instance)?;
         WithSurface::new(vulkan, gpus, open_window()?).map(Builder)
     }

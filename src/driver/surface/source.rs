@@ -35,17 +35,20 @@ pub(crate) struct Handles<W>(pub Arc<W>);
 
 impl<W: RawWindow> Source for Handles<W> {
     fn create(&self, instance: &Arc<Instance>) -> Result<Arc<Surface>> {
-        let missing = extensions_for(&self.0)? - *instance.enabled_extensions();
-        if !missing.is_empty() {
-            return Err(Error::MissingInstanceExtensions {
-                names: registry::names(missing).collect(),
-            });
+        let usable = extensions_for(&self.0)?;
+        if !usable.intersects(instance.enabled_extensions()) {
+            let names = registry::names(usable).collect();
+            return Err(Error::MissingInstanceExtensions { names });
         }
         let window = self.0.window_handle().map_err(no_handle)?.as_raw();
         let display = self.0.display_handle().map_err(no_handle)?.as_raw();
         let call = creating_call(window, display).ok_or_else(|| {
             Error::Window(format!("Vulkan cannot make a surface from {window:?} on {display:?}"))
         })?;
+        #[cfg(all(unix, not(any(target_vendor = "apple", target_os = "android"))))]
+        if let Some(surface) = self.through_other_x11_library(instance, window, display) {
+            return surface;
+        }
         match Surface::from_window(instance.clone(), self.0.clone()) {
             Ok(surface) => Ok(surface),
             Err(FromWindowError::RetrieveHandle(error)) => Err(no_handle(error)),
@@ -58,16 +61,49 @@ impl<W: RawWindow> Source for Handles<W> {
     }
 }
 
-/// vulkano has this too, but panics on a display that it does not know.
+#[cfg(all(unix, not(any(target_vendor = "apple", target_os = "android"))))]
+impl<W: RawWindow> Handles<W> {
+    /// `None` unless this is an X11 window, and the instance lacks the extension for its library.
+    fn through_other_x11_library(
+        &self,
+        instance: &Arc<Instance>,
+        window: Handle,
+        display: Display,
+    ) -> Option<Result<Arc<Surface>>> {
+        use crate::driver::x11::{xcb_surface_for_xlib, xlib_surface_for_xcb};
+
+        let enabled = instance.enabled_extensions();
+        let owner = self.0.clone();
+        match (window, display) {
+            (Handle::Xlib(window), Display::Xlib(display)) if !enabled.khr_xlib_surface => {
+                // X11's IDs have 29 bits, whatever type Xlib keeps them in.
+                let id = window.window as u32;
+                // SAFETY: both handles are `owner`'s, and stay valid while it lives.
+                Some(unsafe { xcb_surface_for_xlib(instance, display.display?, id, owner) })
+            }
+            (Handle::Xcb(window), Display::Xcb(display)) if !enabled.khr_xcb_surface => {
+                let id = window.window.get();
+                // SAFETY: as above.
+                Some(unsafe { xlib_surface_for_xcb(instance, display.connection?, id, owner) })
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The extensions of which any one can make a surface on `display`. vulkano's own function gives
+/// only one for X11, and panics on a display that it does not know.
 pub(crate) fn extensions_for(display: &impl HasDisplayHandle) -> Result<InstanceExtensions> {
-    let mut set = InstanceExtensions { khr_surface: true, ..InstanceExtensions::empty() };
+    let mut set = InstanceExtensions::empty();
     match display.display_handle().map_err(no_handle)?.as_raw() {
         Display::Android(_) => set.khr_android_surface = true,
         Display::AppKit(_) | Display::UiKit(_) => set.ext_metal_surface = true,
         Display::Wayland(_) => set.khr_wayland_surface = true,
         Display::Windows(_) => set.khr_win32_surface = true,
-        Display::Xcb(_) => set.khr_xcb_surface = true,
-        Display::Xlib(_) => set.khr_xlib_surface = true,
+        Display::Xcb(_) | Display::Xlib(_) => {
+            set.khr_xcb_surface = true;
+            set.khr_xlib_surface = true;
+        }
         other => return Err(Error::Window(format!("Vulkan cannot present to {other:?}"))),
     }
     Ok(set)

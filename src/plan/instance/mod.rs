@@ -53,6 +53,7 @@ pub(crate) fn extensions(
     let (required, optional) = (&request.required, &request.optional);
     let required = required.extensions
         | InstanceExtensions {
+            khr_surface: !request.surface.is_empty(),
             ext_validation_features: !required.checks.is_empty(),
             ..InstanceExtensions::empty()
         };
@@ -71,7 +72,10 @@ pub(crate) fn extensions(
         };
     let mut enabled = InstanceExtensions::empty();
     let mut add = |name| closure(name, offered, version).map(|set| enabled |= set).is_some();
-    let names: Vec<_> = registry::names(required).filter(|name| !add(name)).collect();
+    let mut names: Vec<_> = registry::names(required).filter(|name| !add(name)).collect();
+    if registry::names(request.surface).filter(|name| add(name)).count() == 0 {
+        names.extend(registry::names(request.surface - required));
+    }
     if !names.is_empty() {
         return Err(Error::MissingInstanceExtensions { names });
     }

@@ -40,6 +40,8 @@ pub(crate) struct InstanceRequest {
     pub validation: Validation,
     pub required: Parts,
     pub optional: Parts,
+    /// The extensions that can make the surface, of which one is enough.
+    pub surface: InstanceExtensions,
 }
 
 /// It is `pub` to appear in a hidden method; this module is private.
