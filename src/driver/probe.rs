@@ -14,7 +14,10 @@ use ash::vk;
 use std::{ptr, sync::Arc};
 use vulkano::{
     Version, VulkanError, VulkanObject,
-    device::physical::{PhysicalDevice, PhysicalDeviceType},
+    device::{
+        QueueFamilyProperties,
+        physical::{PhysicalDevice, PhysicalDeviceType},
+    },
     instance::Instance,
     memory::MemoryHeapFlags,
     swapchain::{ColorSpace, Surface, SurfaceInfo, SurfaceTransforms},
@@ -130,15 +133,20 @@ fn describe(physical: &PhysicalDevice) -> Facts {
         extensions: *physical.supported_extensions(),
         limits: Limits::of(properties),
         formats: Formats { listed: formats.collect(), coverage: Coverage::Everything },
-        families: families.map(|(family, index)| QueueFamily::of(index, family)).collect(),
+        families: families.map(|(family, index)| describe_family(index, family)).collect(),
         source: Source::Driver(Box::new(Probed {
             properties: properties.clone(),
             memory: memory.clone(),
             instance_extensions: *instance.enabled_extensions(),
         })),
-        surface: None,
-        failures: Vec::new(),
+        ..Facts::default()
     }
+}
+
+fn describe_family(index: u32, family: &QueueFamilyProperties) -> QueueFamily {
+    QueueFamily::from_raw(index, family.queue_flags.into(), family.queue_count)
+        .with_timestamp_bits(Some(family.timestamp_valid_bits.unwrap_or(0)))
+        .with_copy_granularity(Some(family.min_image_transfer_granularity))
 }
 
 impl Gpu {

@@ -1,6 +1,6 @@
 //! A GPU as plain data.
 
-use super::{Limits, SurfaceSupport, class::Class, formats::Formats};
+use super::{Limits, SurfaceSupport, class::Class, driver::Driver, formats::Formats};
 use crate::{CallError, QueueFamily};
 use smallvec::SmallVec;
 use std::{fmt, sync::Arc};
@@ -41,14 +41,22 @@ pub(crate) struct Facts {
     pub own_api_version: Version,
     pub device_type: Option<PhysicalDeviceType>,
     pub vendor_id: Option<u32>,
+    pub device_id: Option<u32>,
     pub driver_id: Option<DriverId>,
+    pub driver: Driver,
     pub uuid: Option<[u8; 16]>,
     pub device_memory: Option<u64>,
     pub features: DeviceFeatures,
     pub extensions: DeviceExtensions,
+    /// What its source is silent about, as a paste that was cut short is. It is in neither set above.
+    pub unchecked_features: DeviceFeatures,
+    pub unchecked_extensions: DeviceExtensions,
+    pub robust_buffer_access_update_after_bind: Option<bool>,
     pub limits: Limits,
     pub formats: Formats,
     pub families: SmallVec<[QueueFamily; 6]>,
+    /// Whether `families` may be only the start of the list.
+    pub may_have_more_families: bool,
     pub source: Source,
     pub surface: Option<SurfaceSupport>,
     /// The queries that failed.
@@ -103,7 +111,7 @@ impl GpuInfo {
 
     /// Its driver. Unknown on old drivers, and on those newer than vulkano.
     pub fn driver_id(&self) -> Option<DriverId> {
-        self.facts.driver_id
+        self.facts.driver.known_id().or(self.facts.driver_id)
     }
 
     /// An ID that stays the same between runs: the one to store in an app's settings.

@@ -15,6 +15,7 @@
 //! ```
 
 pub(crate) mod class;
+pub(crate) mod driver;
 pub(crate) mod formats;
 pub(crate) mod info;
 pub(crate) mod limits;

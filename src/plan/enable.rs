@@ -12,33 +12,53 @@ use vulkano::{
 };
 
 pub(super) struct Enabler {
-    pub enabled: Enabled,
+    enabled: Enabled,
+    /// The first thing that the attempt in hand has taken on trust.
+    assumed: Option<&'static str>,
     features: DeviceFeatures,
     extensions: DeviceExtensions,
+    unchecked_features: DeviceFeatures,
+    unchecked_extensions: DeviceExtensions,
     version: Version,
     /// Unknown without a driver, and then taken to be there.
     instance_extensions: Option<InstanceExtensions>,
+}
+
+/// Why something was not enabled.
+pub(super) enum Obstacle {
+    Known(Reason),
+    /// It hangs on this feature or extension, which the GPU's source is silent about.
+    Unchecked(&'static str),
 }
 
 impl Enabler {
     pub fn new(gpu: &GpuInfo) -> Self {
         Self {
             enabled: Enabled::default(),
+            assumed: None,
             features: *gpu.features(),
             extensions: *gpu.extensions(),
+            unchecked_features: gpu.facts.unchecked_features,
+            unchecked_extensions: gpu.facts.unchecked_extensions,
             version: gpu.api_version(),
             instance_extensions: gpu.probed().map(|probed| probed.instance_extensions),
         }
     }
 
     /// Enables a feature or an extension with all that it needs, or changes nothing.
-    pub fn enable(&mut self, name: &'static str) -> Result<(), Reason> {
-        self.attempt(|this| this.add(name))
+    pub fn enable(&mut self, name: &'static str) -> Result<(), Obstacle> {
+        let before = self.enabled;
+        let outcome = match (self.add(name), self.assumed.take()) {
+            (Ok(()), None) => return Ok(()),
+            (Ok(()), Some(assumed)) => Obstacle::Unchecked(assumed),
+            (Err(reason), _) => Obstacle::Known(reason),
+        };
+        self.enabled = before;
+        Err(outcome)
     }
 
-    fn attempt(&mut self, add: impl FnOnce(&mut Self) -> Result<(), Reason>) -> Result<(), Reason> {
-        let before = self.enabled;
-        add(self).inspect_err(|_| self.enabled = before)
+    pub fn enabled(&self) -> Enabled {
+        self.enabled
     }
 
     fn add(&mut self, name: &'static str) -> Result<(), Reason> {
@@ -59,7 +79,11 @@ impl Enabler {
     fn add_extension(&mut self, extension: &Extension) -> Result<(), Reason> {
         let Level::Device(field) = extension.level else { return Ok(()) };
         let is_core = self.has(extension.core);
-        if *field(&mut self.extensions) {
+        let is_listed = *field(&mut self.extensions);
+        if is_listed || (!is_core && *field(&mut self.unchecked_extensions)) {
+            if !is_listed {
+                self.assumed.get_or_insert(extension.name);
+            }
             *field(&mut self.enabled.extensions) = true;
             self.add_any(extension.name, extension.needs, |this, way| {
                 way.iter().try_for_each(|need| this.add_need(need))
@@ -77,7 +101,10 @@ impl Enabler {
 
     fn add_feature(&mut self, feature: &Feature) -> Result<(), Reason> {
         if !*(feature.field)(&mut self.features) {
-            return Err(Reason::MissingFeature(feature.name));
+            if !*(feature.field)(&mut self.unchecked_features) {
+                return Err(Reason::MissingFeature(feature.name));
+            }
+            self.assumed.get_or_insert(feature.name);
         }
         *(feature.field)(&mut self.enabled.features) = true;
         if !self.has(feature.core) && !feature.extensions.iter().any(|name| self.is_enabled(name)) {
@@ -108,22 +135,36 @@ impl Enabler {
         }
     }
 
-    /// Takes the first of `ways` that works. If none does, blames the last: it asks least of the
-    /// GPU's version.
+    /// Takes the first of `ways` that is known to work, or else the first that may. If none does,
+    /// blames the last: it asks least of the GPU's version.
     fn add_any<T>(
         &mut self,
         of: &'static str,
         ways: &[T],
         add: impl Fn(&mut Self, &T) -> Result<(), Reason>,
     ) -> Result<(), Reason> {
-        let mut outcome = Ok(());
+        let before = self.enabled;
+        let assumed_before = self.assumed.take();
+        let mut possible = None;
+        let mut cause = None;
         for way in ways {
-            outcome = self.attempt(|this| add(this, way));
-            if outcome.is_ok() {
-                break;
+            match (add(self, way), self.assumed.take()) {
+                (Ok(()), None) => {
+                    self.assumed = assumed_before;
+                    return Ok(());
+                }
+                (Ok(()), Some(assumed)) => possible = possible.or(Some((self.enabled, assumed))),
+                (Err(reason), _) => cause = Some(reason),
             }
+            self.enabled = before;
         }
-        outcome.map_err(|cause| Reason::Dependency { of, cause: Box::new(cause) })
+        self.assumed = assumed_before;
+        if let Some((enabled, assumed)) = possible {
+            self.enabled = enabled;
+            self.assumed.get_or_insert(assumed);
+            return Ok(());
+        }
+        cause.map_or(Ok(()), |cause| Err(Reason::Dependency { of, cause: Box::new(cause) }))
     }
 
     fn add_companions(

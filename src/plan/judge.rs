@@ -1,6 +1,11 @@
 //! Judges each GPU against the requirements, and ranks the fit ones.
 
-use super::{enable::Enabler, queues::assign, requirements::Preferred, swapchain::usable_formats};
+use super::{
+    enable::{Enabler, Obstacle},
+    queues::assign,
+    requirements::Preferred,
+    swapchain::usable_formats,
+};
 use crate::{
     GpuInfo, Reason, Report, Requirements, Result, Verdict,
     gpu::{class::Class, info::Source},
@@ -108,8 +113,16 @@ fn enable(
     let swapchain = Some("VK_KHR_swapchain")
         .filter(|name| purpose == Purpose::Presenting && !needs.required.contains(name));
     for name in swapchain.into_iter().chain(needs.required.iter().copied()) {
-        if let Err(reason) = enabler.enable(name) {
-            findings.reject(reason);
+        match enabler.enable(name) {
+            Ok(()) => {}
+            Err(Obstacle::Known(reason)) => findings.reject(reason),
+            Err(Obstacle::Unchecked(unknown)) if unknown == name => {
+                findings.could_not_check(format!("{name} (the file does not say)"));
+            }
+            Err(Obstacle::Unchecked(unknown)) => {
+                findings
+                    .could_not_check(format!("{name} (the file does not say if it has {unknown})"));
+            }
         }
     }
     // Without the subset's features, things that are core Vulkan elsewhere would fail.
@@ -120,7 +133,7 @@ fn enable(
         // Whatever stands in the way, the app does without.
         let _ = enabler.enable(name);
     }
-    enabler.enabled
+    enabler.enabled()
 }
 
 fn check_predicates(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
@@ -143,6 +156,26 @@ fn plan_queues(
         findings.could_not_check("queues (the file lists no families)");
         return Vec::new();
     }
+    if !gpu.facts.may_have_more_families {
+        return assign_queues(needs, gpu, purpose, findings);
+    }
+    // More families could only help, so a plan that works on these is a real one.
+    let mut trial = findings.clone();
+    let queues = assign_queues(needs, gpu, purpose, &mut trial);
+    if trial.reasons.len() > findings.reasons.len() {
+        findings.could_not_check("queues (the file may not list every family)");
+        return Vec::new();
+    }
+    *findings = trial;
+    queues
+}
+
+fn assign_queues(
+    needs: &Requirements,
+    gpu: &GpuInfo,
+    purpose: Purpose,
+    findings: &mut Findings,
+) -> Vec<Assignment> {
     let families = gpu.queue_families();
     match purpose {
         Purpose::Presenting => {

@@ -1,6 +1,7 @@
 //! A queue family as plain data.
 
-use vulkano::device::{QueueFamilyProperties, QueueFlags};
+use ash::vk;
+use vulkano::device::QueueFlags;
 
 /// A group of alike queues on one GPU. Queue selectors are tests of this.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,13 +67,21 @@ impl QueueFamily {
         self.copy_granularity
     }
 
-    pub(crate) fn of(index: u32, family: &QueueFamilyProperties) -> Self {
-        Self {
-            index,
-            timestamp_bits: Some(family.timestamp_valid_bits.unwrap_or(0)),
-            copy_granularity: Some(family.min_image_transfer_granularity),
-            ..Self::new(family.queue_flags, family.queue_count)
-        }
+    /// `flags` may have bits that are newer than vulkano.
+    pub(crate) fn from_raw(index: u32, flags: vk::QueueFlags, queue_count: u32) -> Self {
+        Self::new(flags.into(), queue_count).with_index(index)
+    }
+
+    pub(crate) fn with_index(self, index: u32) -> Self {
+        Self { index, ..self }
+    }
+
+    pub(crate) fn with_timestamp_bits(self, timestamp_bits: Option<u32>) -> Self {
+        Self { timestamp_bits, ..self }
+    }
+
+    pub(crate) fn with_copy_granularity(self, copy_granularity: Option<[u32; 3]>) -> Self {
+        Self { copy_granularity, ..self }
     }
 
     pub(crate) fn has(&self, flags: QueueFlags) -> bool {
