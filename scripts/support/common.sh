@@ -101,6 +101,8 @@ examples_folder() {
 
 # Runs a program that must succeed, with no error from vkstage or from the validation layer.
 run_cleanly() {
-    RUST_LOG=warn step "$@" 2>&1 | tee "$scratch/output"
+    # The layer prints its findings itself, as not every program has a logger.
+    RUST_LOG=vkstage=warn VK_KHRONOS_VALIDATION_DEBUG_ACTION=VK_DBG_LAYER_ACTION_LOG_MSG \
+        step "$@" 2>&1 | tee "$scratch/output"
     if grep -qE '\[ERROR|Validation Error' "$scratch/output"; then fail "an error was logged: $*"; fi
 }

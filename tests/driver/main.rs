@@ -4,6 +4,7 @@ mod engine;
 mod faults;
 mod frames;
 mod machines;
+mod platform;
 mod recovery;
 mod setup;
 mod support;
