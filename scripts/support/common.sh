@@ -1,9 +1,12 @@
 # What the scripts share. Sourcing this moves to the root of the checkout.
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 
+checkout=$PWD
+support=$checkout/scripts/support
+with_vulkan=("$checkout/scripts/with-vulkan" --for-tests)
 # Tools, Debian 13 and compiled dependencies, for every checkout. It is safe to delete.
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/vkstage
 scratch=$(mktemp -d)
@@ -101,8 +104,7 @@ examples_folder() {
 
 # Runs a program that must succeed, with no error from vkstage or from the validation layer.
 run_cleanly() {
-    # The layer prints its findings itself, as not every program has a logger.
-    RUST_LOG=vkstage=warn VK_KHRONOS_VALIDATION_DEBUG_ACTION=VK_DBG_LAYER_ACTION_LOG_MSG \
+    RUST_LOG=vkstage=warn VK_LAYER_SETTINGS_PATH=$support/vk_layer_settings.txt \
         step "$@" 2>&1 | tee "$scratch/output"
     if grep -qE '\[ERROR|Validation Error' "$scratch/output"; then fail "an error was logged: $*"; fi
 }
