@@ -71,3 +71,15 @@ fn a_real_headless_surface_shows_the_right_pixels_or_is_named_as_missing() {
     }
     finish(ready, presenter);
 }
+
+/// SwiftShader raises an X error here, and winit panics if that reaches its connection.
+#[test]
+fn a_presenter_that_never_presents_leaves_the_event_loop_working() {
+    for _ in 0..10 {
+        let (ready, presenter) = start(with_surface());
+        finish(ready, presenter);
+    }
+    let (ready, mut presenter) = start(with_surface());
+    show(&ready, &mut presenter);
+    finish(ready, presenter);
+}
