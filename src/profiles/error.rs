@@ -1,7 +1,7 @@
 //! Why a file could not be read as a GPU.
 
-const HOW: &str = "Run `vulkaninfo --json` and use the VP_VULKANINFO_*.json file that it writes, \
-                   or download a device's JSON profile from vulkan.gpuinfo.org";
+const HOW: &str = "Run `vulkaninfo > gpus.txt` and send that file (not `vulkaninfo --json`, which \
+                   has only the first GPU), or download the device's JSON from vulkan.gpuinfo.org";
 
 /// Why a file or a name was refused. For a file, it says how to get the right one.
 #[derive(Debug, thiserror::Error)]
@@ -12,28 +12,36 @@ pub enum ProfileError {
     Io(std::io::Error),
 
     /// It is over 16 MiB.
-    #[error("the file is over 16 MiB, far more than any device profile. {HOW}")]
+    #[error("the file is over 16 MiB, far more than any description of GPUs. {HOW}")]
     TooLarge,
 
     /// It is nested more than 128 deep.
-    #[error("the JSON is nested far deeper than any device profile. {HOW}")]
+    #[error("the JSON is nested far deeper than any description of a GPU. {HOW}")]
     TooDeep,
 
     /// It is empty, as the output of `vulkaninfo --json > file` is.
-    #[error("the file is empty; vulkaninfo writes its own file, not to the terminal. {HOW}")]
+    #[error("the file is empty, as the output of vulkaninfo is when it writes JSON. {HOW}")]
     Empty,
 
     /// The JSON stops part-way.
     #[error("the JSON is truncated; the file was cut short when it was saved or sent. {HOW}")]
     Truncated,
 
-    /// The JSON is damaged. This holds what is wrong, and where.
-    #[error("the JSON is damaged: {0}. {HOW}")]
+    /// The file is damaged. This holds what is wrong, and where.
+    #[error("the file is damaged: {0}. {HOW}")]
     Damaged(String),
 
-    /// It is something other than one device's profile. This holds what it seems to be.
-    #[error("this seems to be {0}, not a device profile. {HOW}")]
+    /// It is in none of the formats that are read. This holds what it seems to be.
+    #[error("this seems to be {0}. {HOW}")]
     OtherFormat(&'static str),
+
+    /// It is what vulkaninfo prints when Vulkan does not work at all. This holds the failed call.
+    #[error("vulkaninfo itself did not work there: {0}. Install or update the GPU's driver. {HOW}")]
+    VulkaninfoFailed(String),
+
+    /// It describes this many GPUs, and the call can return only one.
+    #[error("the file describes {0} GPUs; use `profiles::read_all` or `profiles::parse_all`")]
+    SeveralGpus(usize),
 
     /// No device feature has this name.
     #[error("{0:?} is not a known device feature; spell it as Vulkan does, like dynamicRendering")]
@@ -44,4 +52,10 @@ pub enum ProfileError {
         "{0:?} is not a known device extension; spell it as Vulkan does, like VK_KHR_ray_query"
     )]
     UnknownExtension(String),
+}
+
+impl ProfileError {
+    pub(super) fn no_api_version() -> Self {
+        Self::Damaged("it gives no API version".into())
+    }
 }

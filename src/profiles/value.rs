@@ -89,24 +89,65 @@ impl FromJson for SampleCounts {
     }
 }
 
+/// The first readable value of this name.
+pub(super) fn first<T>(
+    members: &[(&str, &Value)],
+    name: &str,
+    read: impl Fn(&Value) -> Option<T>,
+) -> Option<T> {
+    members.iter().filter(|(key, _)| *key == name).find_map(|(_, value)| read(value))
+}
+
+/// An object's members, or none.
+pub(super) fn members(object: &Value) -> impl Iterator<Item = (&str, &Value)> {
+    object.as_object().into_iter().flatten().map(|(name, value)| (name.as_str(), value))
+}
+
+/// An array's items, or none.
+pub(super) fn items(array: &Value) -> &[Value] {
+    array.as_array().map_or(&[], Vec::as_slice)
+}
+
 /// A table of spellings, sorted by name.
 pub(super) type Names = &'static [(&'static str, u64)];
 
-pub(super) fn named(name: &str, names: Names) -> Option<u64> {
-    names.binary_search_by_key(&name, |row| row.0).ok().map(|at| names[at].1)
+/// vulkaninfo's text leaves out the `VK_` that every name starts with.
+pub(super) fn unprefixed(name: &str) -> &str {
+    name.strip_prefix("VK_").unwrap_or(name)
 }
 
-/// An enum's value, by name or by number. gpuinfo adds `_KHR` to names that never had it.
+pub(super) fn named(name: &str, names: Names) -> Option<u64> {
+    let at = names.binary_search_by_key(&unprefixed(name), |row| unprefixed(row.0)).ok()?;
+    Some(names[at].1)
+}
+
+/// An enum's value, by name or by number. gpuinfo adds `_KHR` to names that never had it, and
+/// Vulkan 1.4 took it off some that had.
 pub(super) fn constant(value: &Value, names: Names) -> Option<u64> {
-    let by_name =
-        |name: &str| named(name, names).or_else(|| named(name.strip_suffix("_KHR")?, names));
+    let by_name = |name: &str| {
+        named(name, names).or_else(|| match name.strip_suffix("_KHR") {
+            Some(stem) => named(stem, names),
+            None => named(&format!("{name}_KHR"), names),
+        })
+    };
     value.as_str().and_then(|name| by_name(name.trim())).or_else(|| read(value))
+}
+
+/// An enum's value as vulkano's type, if vulkano knows it.
+pub(super) fn enumerant<Raw, T: TryFrom<Raw>>(
+    value: &Value,
+    names: Names,
+    from_raw: fn(i32) -> Raw,
+) -> Option<T> {
+    from_raw(constant(value, names)?.try_into().ok()?).try_into().ok()
 }
 
 /// A set of bits: a list of names, names joined by `|`, or a number. Unknown names are ignored.
 pub(super) fn flags(value: &Value, names: Names) -> Option<u64> {
     let union = |bits: &mut dyn Iterator<Item = u64>| Some(bits.fold(0, |all, bit| all | bit));
-    read(value).or_else(|| match value {
+    // A negative number is a 32-bit set whose top bit is on.
+    let number = read::<u32>(value).map(u64::from).or_else(|| read(value));
+    number.or_else(|| match value {
         Value::Array(items) => union(&mut items.iter().filter_map(|item| constant(item, names))),
         Value::String(text) => {
             union(&mut text.split('|').filter_map(|name| named(name.trim(), names)))

@@ -1,10 +1,13 @@
-//! A GPU read from vulkaninfo's file is the GPU that probing finds.
+//! A GPU read from vulkaninfo's JSON, or from its text, is the GPU that probing finds.
 
 use crate::support::*;
-use std::{fs, process::Command};
+use std::{fs, path::Path, process::Command};
 use vkstage::{
-    GpuInfo, profiles,
-    vulkano::{Version, format::Format},
+    GpuInfo, Requirements, gpu, profiles,
+    vulkano::{
+        Version,
+        format::{Format, FormatFeatures},
+    },
 };
 
 /// vulkaninfo prints floats to six digits.
@@ -17,34 +20,88 @@ fn limits(gpu: &GpuInfo) -> Vec<String> {
     text.split(['(', ')', '[', ']', ',', ' ']).map(round).collect()
 }
 
-#[test]
-fn the_file_agrees_with_the_driver() {
-    let folder = scratch();
-    let output = Command::new("vulkaninfo").arg("--json").current_dir(&folder).output();
-    assert!(
-        output
-            .expect("this test needs vulkaninfo: run it under scripts/with-vulkan --for-tests")
-            .status
-            .success()
-    );
-    let read =
-        profiles::read(fs::read_dir(&folder).unwrap().next().unwrap().unwrap().path()).unwrap();
-    let live = validated().probe().unwrap().gpus()[0].clone();
+/// What vulkaninfo prints, with the loader's messages before it.
+fn vulkaninfo(flags: &[&str], folder: &Path) -> Vec<u8> {
+    let output = Command::new("vulkaninfo").args(flags).current_dir(folder).output();
+    let output =
+        output.expect("this test needs vulkaninfo: run it under scripts/with-vulkan --for-tests");
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    [output.stderr, output.stdout].concat()
+}
 
+fn first_in_text(flags: &[&str]) -> GpuInfo {
+    profiles::parse_all(vulkaninfo(flags, &scratch())).unwrap().remove(0)
+}
+
+fn assert_same_identity(read: &GpuInfo, live: &GpuInfo) {
     let identity = |gpu: &GpuInfo| {
         (gpu.name().to_owned(), gpu.device_type(), gpu.vendor_id(), gpu.driver_id(), gpu.uuid())
     };
-    assert_eq!(identity(&read), identity(&live));
+    assert_eq!(identity(read), identity(live));
     let own_version: Version = live.properties().unwrap().api_version;
     assert_eq!(read.api_version(), own_version);
-    assert_eq!(read.features(), live.features());
+}
+
+fn assert_same_abilities(read: &GpuInfo, live: &GpuInfo) {
     assert_eq!(read.extensions(), live.extensions());
-    assert_eq!(limits(&read), limits(&live));
+    assert_eq!(limits(read), limits(live));
     assert_eq!(read.queue_families(), live.queue_families());
+}
+
+#[test]
+fn the_file_agrees_with_the_driver() {
+    let folder = scratch();
+    vulkaninfo(&["--json"], &folder);
+    let file = fs::read_dir(&folder).unwrap().next().unwrap().unwrap().path();
+    let read = profiles::read(file).unwrap();
+    let live = validated().probe().unwrap().gpus()[0].clone();
+
+    assert_same_identity(&read, &live);
+    assert_same_abilities(&read, &live);
+    assert_eq!(read.features(), live.features());
     for format in [Format::B8G8R8A8_SRGB, Format::D32_SFLOAT, Format::R32_UINT] {
         let features = |gpu: &GpuInfo| {
             gpu.format_properties(format).map(|p| (p.optimal_tiling_features, p.buffer_features))
         };
         assert_eq!(features(&read), features(&live), "{format:?}");
+    }
+}
+
+#[test]
+fn the_text_agrees_with_the_driver() {
+    let read = first_in_text(&[]);
+    let live = with_surface().select().unwrap().gpu().clone();
+
+    assert_same_identity(&read, &live);
+    assert_same_abilities(&read, &live);
+    assert_eq!(read.device_memory(), live.device_memory());
+    // vulkaninfo leaves some structs out. Their features must be unchecked, and not refused.
+    assert!(live.features().contains(read.features()));
+    for (name, _) in (*live.features() - *read.features()).into_iter().filter(|&(_, has)| has) {
+        let needs = Requirements::new().require(profiles::feature(name).unwrap());
+        let report = needs.check(std::slice::from_ref(&read)).unwrap();
+        assert!(!report.to_string().contains("is not listed as supported"), "{report}");
+    }
+    assert!(read.features().timeline_semaphore && read.features().robust_buffer_access);
+
+    let surface = |gpu: &GpuInfo| {
+        let surface = gpu.surface().unwrap();
+        let lists = (surface.formats().to_vec(), surface.present_modes().to_vec());
+        (lists, surface.image_count(), surface.usage(), surface.composite_alpha())
+    };
+    assert_eq!(surface(&read), surface(&live));
+}
+
+#[test]
+fn the_summary_and_the_formats_agree_with_the_driver() {
+    let live = validated().probe().unwrap().gpus()[0].clone();
+    assert_same_identity(&first_in_text(&["--summary"]), &live);
+
+    let read = first_in_text(&["--show-formats"]);
+    for format in [Format::B8G8R8A8_SRGB, Format::D32_SFLOAT, Format::R4G4_UNORM_PACK8] {
+        for wanted in [FormatFeatures::COLOR_ATTACHMENT, FormatFeatures::SAMPLED_IMAGE] {
+            let supports = gpu::format(format, wanted);
+            assert_eq!(supports.evaluate(&read), supports.evaluate(&live), "{supports}");
+        }
     }
 }

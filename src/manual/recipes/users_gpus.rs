@@ -1,35 +1,59 @@
-//! Testing an app's requirements against its users' GPUs. **Cargo feature `profiles`.**
+//! Finding out why an app will not start for a user. **Cargo feature `profiles`.**
 //!
-//! Ask a user to run `vulkaninfo --json` and send the file that it writes, or download a device's
-//! JSON profile from vulkan.gpuinfo.org. Then keep the app's needs in one function, and have both
-//! the app and a unit test call it. The test needs no driver and no display.
+//! Ask for the output of plain `vulkaninfo`, which has every GPU in the machine. Save the bug report
+//! as it is: the prose, the code fence and the loader's warnings do no harm. Keep the app's needs in
+//! one function, and give that the report's GPUs. This needs no driver and no display.
 //!
-//! ```
-//! use vkstage::{Builder, Requirements, profiles, queue, vulkano::Version};
+//! ````
+//! use vkstage::{Builder, Requirements, profiles, vulkano::device::DeviceFeatures};
 //!
 //! fn needs() -> Requirements {
-//!     Requirements::new().require(Version::V1_1).queue(queue::transfer().named("upload"))
+//!     Requirements::new().require(DeviceFeatures { geometry_shader: true, ..Default::default() })
 //! }
 //!
 //! // In the app:
 //! # let window = testkit::window();
 //! let ready = Builder::new("Game").surface(window)?.require(needs()).select()?.build()?;
 //!
-//! // In a test:
-//! # let files = [testkit::PHONE_PROFILE];
-//! for file in files {
-//!     let report = needs().check(&[profiles::read(file)?])?;
-//!     assert!(report.chosen().is_some(), "{report}");
-//! }
+//! // With a bug report. `profiles::read_all` takes a path.
+//! let bug_report = "
+//!     The game closes at once on my laptop.
+//!     ```
+//!     WARNING: [Loader Message] Code 0 : Layer VK_LAYER_overlay is old
+//!     GPU0:
+//!     VkPhysicalDeviceProperties:
+//!         apiVersion = 1.2.296 (4202792)
+//!         deviceName = Apple M2
+//!     [...]
+//!     VkPhysicalDeviceFeatures:
+//!         geometryShader = false
+//!     ```";
+//! let report = needs().check(&profiles::parse_all(bug_report)?)?;
+//! println!("{report}");
+//! assert!(report.chosen().is_none());
+//! assert_eq!(
+//!     report.verdicts()[0].reasons()[0].to_string(),
+//!     "feature geometryShader is not listed as supported"
+//! );
 //! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+//! ````
 //!
-//! A file does not hold every fact: it has no memory sizes, for one. A check that needs such a fact
-//! does not reject the GPU, and is listed in [`Verdict::unchecked`](crate::Verdict::unchecked). The
-//! `profiles` module has the details.
+//! If a GPU fits, read [`Verdict::unchecked`](crate::Verdict::unchecked) before you rule it out. A
+//! check that needs a fact that the paste lacks is listed there, and rejects nothing. `vulkaninfo
+//! --summary` has no features or extensions at all. If the user sends a link to vulkan.gpuinfo.org,
+//! download the report's JSON there. The `profiles` module lists the formats and what each lacks.
 //!
-//! To see what a new requirement would cost, with no code, run the `check_gpus` example:
+//! Keep such files in a folder, and have a unit test check `needs()` against each of them.
+//!
+//! # What would a requirement cost?
+//!
+//! The `check_gpus` example takes files and folders, and needs no code:
 //!
 //! ```text
-//! cargo run --features profiles --example check_gpus -- --feature dynamicRendering gpus/*.json
+//! cargo run --release --features profiles --example check_gpus -- --feature dynamicRendering reports/
 //! ```
+//!
+//! It prints a line for each GPU, and then the share that fits and the commonest reasons why the rest
+//! do not. **That share counts reports, not users.** On vulkan.gpuinfo.org one GPU has a report for
+//! each driver that anyone tried, old ones included, however few people own it. GPUs on which
+//! something could not be checked count as fitting, and the summary says how many there are.
