@@ -60,6 +60,8 @@ install_packages() {
     ((${#missing[@]})) || return 0
     local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive
         apt-get -qq -o Acquire::Retries=3 -o DPkg::Lock::Timeout=600)
+    # After an interrupted installation, apt refuses to work until this has run.
+    step "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive dpkg --configure -a </dev/null >&2 || true
     # One unreachable source fails the update, and need not fail the installation.
     step "${apt[@]}" update || true
     step "${apt[@]}" install -y --no-install-recommends "${missing[@]}" </dev/null >&2
