@@ -23,10 +23,13 @@ pub(super) unsafe fn xcb_surface_for_xlib(
     window: u32,
     owner: Arc<dyn Any + Send + Sync>,
 ) -> Result<Arc<Surface>> {
-    // SAFETY: the caller's promise. The connection lives as long as its display.
+    // SAFETY: the caller's promise. Either connection lives at least as long as `owner`.
     let surface = unsafe {
-        let connection = connection_of(display)?;
-        Surface::from_xcb(instance.clone(), connection.cast(), window, Some(owner))
+        let own = connection_of(display)?;
+        // SwiftShader raises X errors when a swapchain is destroyed before its first present, and
+        // winit panics on any that reach its connection. So the driver gets another if it can.
+        let other = default_display_with(own, window).and_then(|other| connection_of(other));
+        Surface::from_xcb(instance.clone(), other.unwrap_or(own).cast(), window, Some(owner))
     };
     Ok(surface.during("vkCreateXcbSurfaceKHR")?)
 }
@@ -42,21 +45,31 @@ pub(super) unsafe fn xlib_surface_for_xcb(
     window: u32,
     owner: Arc<dyn Any + Send + Sync>,
 ) -> Result<Arc<Surface>> {
-    let display = default_display()?;
-    // The first round trip also makes sure that the server has heard of the window.
-    // SAFETY: the caller's promise, and `display` is never closed.
-    let is_same_window = unsafe {
-        root_and_depth(connection.as_ptr(), window)?
-            == root_and_depth(connection_of(display)?, window)?
-    };
-    if !is_same_window {
-        return Err(unusable("the window is not on the default display"));
-    }
+    // SAFETY: the caller's promise.
+    let display = unsafe { default_display_with(connection.as_ptr(), window) }?;
     // SAFETY: the window is on `display`, which is never closed, and `owner` keeps it alive.
     let surface = unsafe {
         Surface::from_xlib(instance.clone(), display.as_ptr().cast(), window.into(), Some(owner))
     };
     Ok(surface.during("vkCreateXlibSurfaceKHR")?)
+}
+
+/// The default display, if `window` is on it.
+///
+/// # Safety
+///
+/// `connection` is a live XCB connection, and `window` a window on it.
+unsafe fn default_display_with(connection: *mut c_void, window: u32) -> Result<NonNull<c_void>> {
+    let display = default_display()?;
+    // The first round trip also makes sure that the server has heard of the window.
+    // SAFETY: the caller's promise, and `display` is never closed.
+    let is_same_window = unsafe {
+        root_and_depth(connection, window)? == root_and_depth(connection_of(display)?, window)?
+    };
+    if !is_same_window {
+        return Err(unusable("the window is not on the default display"));
+    }
+    Ok(display)
 }
 
 /// Opened once and never closed: drivers hook its closing, and may have been unloaded by then.
