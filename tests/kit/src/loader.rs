@@ -20,8 +20,10 @@ use winit::raw_window_handle::{
 type Ptr = *const c_void;
 type Function = unsafe extern "system" fn();
 
-/// The real driver is given `VK_KHR_xlib_surface` in place of these.
 const SIMULATED: [&CStr; 2] = [vk::EXT_HEADLESS_SURFACE_NAME, vk::EXT_SWAPCHAIN_COLORSPACE_NAME];
+
+/// What the real driver is given for each of those.
+const IN_THEIR_PLACE: [&CStr; 2] = [vk::KHR_XLIB_SURFACE_NAME, vk::KHR_SURFACE_NAME];
 
 static LIBRARY: LazyLock<Arc<VulkanLibrary>> = LazyLock::new(|| {
     VulkanLibrary::new().expect("this test needs Vulkan: run it under scripts/with-vulkan")
@@ -85,7 +87,10 @@ unsafe fn list<T, U>(
     unsafe {
         if !out.is_null() {
             let out = slice::from_raw_parts_mut(out, *count as usize);
-            items.iter().zip(out).for_each(|(item, out)| write(item, out));
+            items.iter().zip(&mut *out).for_each(|(item, out)| write(item, out));
+            if out.len() < items.len() {
+                return vk::Result::INCOMPLETE;
+            }
         }
         *count = items.len() as u32;
     }
@@ -100,7 +105,10 @@ macro_rules! stand_ins {
 
         fn stand_in(name: &CStr) -> Option<(&'static str, Function)> {
             let functions = [$($name as *const ()),*];
-            let at = NAMES.iter().position(|known| known.as_bytes() == name.to_bytes())?;
+            let find = |name: &[u8]| NAMES.iter().position(|known| known.as_bytes() == name);
+            // A Vulkan 1.0 instance has the queries of 1.1 under their extension's names.
+            let promoted = name.to_bytes().strip_suffix(b"KHR").filter(|name| name.starts_with(b"vkGetPhysicalDevice"));
+            let at = find(name.to_bytes()).or_else(|| find(promoted?))?;
             // SAFETY: it is a function pointer, and Vulkan's callers cast it back before they call it.
             Some((NAMES[at], unsafe { transmute::<*const (), Function>(functions[at]) }))
         }
@@ -165,12 +173,64 @@ impl Outcome for vk::Result {
 fn dress(handle: u64, properties: &mut vk::PhysicalDeviceProperties) {
     let gpu = gpu(handle);
     properties.device_type = gpu.device_type;
+    properties.driver_version = gpu.driver.map_or(properties.driver_version, |driver| driver.2);
     properties.device_name.fill(0);
     properties
         .device_name
         .iter_mut()
         .zip(gpu.name.bytes())
         .for_each(|(to, from)| *to = from as c_char);
+}
+
+/// # Safety
+///
+/// `next` is a valid chain of structs to fill.
+unsafe fn dress_chain(handle: u64, mut next: *mut vk::BaseOutStructure<'_>) {
+    let gpu = gpu(handle);
+    let set_driver = |id: &mut _, name: &mut [c_char; 256], info: &mut [c_char; 256]| {
+        let Some((new_id, new_name, _)) = gpu.driver else { return };
+        *id = new_id;
+        info.fill(0);
+        name.iter_mut().zip(new_name.to_bytes_with_nul()).for_each(|(to, &from)| *to = from as _);
+    };
+    // SAFETY: the caller's promise, and each struct is of the type that it says.
+    unsafe {
+        while !next.is_null() {
+            match (*next).s_type {
+                vk::StructureType::PHYSICAL_DEVICE_VULKAN_1_1_PROPERTIES => {
+                    let p = &mut *next.cast::<vk::PhysicalDeviceVulkan11Properties<'_>>();
+                    p.device_uuid = gpu.uuid.unwrap_or(p.device_uuid);
+                }
+                vk::StructureType::PHYSICAL_DEVICE_VULKAN_1_2_PROPERTIES => {
+                    let p = &mut *next.cast::<vk::PhysicalDeviceVulkan12Properties<'_>>();
+                    set_driver(&mut p.driver_id, &mut p.driver_name, &mut p.driver_info);
+                }
+                vk::StructureType::PHYSICAL_DEVICE_DRIVER_PROPERTIES => {
+                    let p = &mut *next.cast::<vk::PhysicalDeviceDriverProperties<'_>>();
+                    set_driver(&mut p.driver_id, &mut p.driver_name, &mut p.driver_info);
+                }
+                _ => {}
+            }
+            next = (*next).p_next;
+        }
+    }
+}
+
+/// # Safety
+///
+/// `info` is valid.
+unsafe fn core_features(info: &vk::DeviceCreateInfo<'_>) -> vk::PhysicalDeviceFeatures {
+    let mut next = info.p_next.cast::<vk::BaseInStructure<'_>>();
+    // SAFETY: the caller's promise, and each struct is of the type that it says.
+    unsafe {
+        while !next.is_null() {
+            if (*next).s_type == vk::StructureType::PHYSICAL_DEVICE_FEATURES_2 {
+                return (*next.cast::<vk::PhysicalDeviceFeatures2<'_>>()).features;
+            }
+            next = (*next).p_next;
+        }
+        info.p_enabled_features.as_ref().copied().unwrap_or_default()
+    }
 }
 
 stand_ins! {
@@ -184,6 +244,8 @@ stand_ins! {
         let result = real(layer, &mut real_count, all.as_mut_ptr());
         all.truncate(real_count as usize);
         all.retain(|listed| !SIMULATED.contains(&listed.extension_name_as_c_str().unwrap()));
+        let hidden = machine(|machine| machine.hidden_extensions.clone());
+        all.retain(|listed| !hidden.contains(&listed.extension_name_as_c_str().unwrap()));
         let offered = machine(|machine| [machine.headless.is_some(), machine.has_color_spaces]);
         for (name, _) in SIMULATED.into_iter().zip(offered).filter(|(_, is_offered)| *is_offered) {
             all.push(vk::ExtensionProperties::default().extension_name(name).unwrap());
@@ -192,9 +254,8 @@ stand_ins! {
     };
     fn vkCreateInstance(info: *const vk::InstanceCreateInfo<'_>, allocator: Ptr, out: Ptr) -> vk::Result = |real| {
         let names = slice::from_raw_parts((*info).pp_enabled_extension_names, (*info).enabled_extension_count as usize);
-        let is_simulated = |name| SIMULATED.contains(&CStr::from_ptr(name));
-        let xlib = vk::KHR_XLIB_SURFACE_NAME.as_ptr();
-        let names: Vec<_> = names.iter().map(|&name| if is_simulated(name) { xlib } else { name }).collect();
+        let real_name = |name| SIMULATED.iter().position(|simulated| *simulated == CStr::from_ptr(name)).map_or(name, |at| IN_THEIR_PLACE[at].as_ptr());
+        let names: Vec<_> = names.iter().copied().map(real_name).collect();
         real(&(*info).enabled_extension_names(&names), allocator, out)
     };
     fn vkCreateHeadlessSurfaceEXT(instance: Ptr, _info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result = |_| {
@@ -214,7 +275,9 @@ stand_ins! {
         assert!(!first.is_null(), "this test needs a GPU: run it under scripts/with-vulkan");
         REAL_GPU.set(first.as_raw());
         let handles: Vec<_> = (1..=machine(|machine| machine.gpus.len() as u64)).collect();
-        list(&handles, count, out, |handle, out| *out = vk::PhysicalDevice::from_raw(*handle))
+        let result = list(&handles, count, out, |handle, out| *out = vk::PhysicalDevice::from_raw(*handle));
+        *count -= u32::from(out.is_null() && machine(|machine| machine.undercounts));
+        result
     };
     fn vkGetPhysicalDeviceProperties(#handle out: *mut vk::PhysicalDeviceProperties) = |real| {
         real(out);
@@ -223,6 +286,7 @@ stand_ins! {
     fn vkGetPhysicalDeviceProperties2(#handle out: *mut vk::PhysicalDeviceProperties2<'_>) = |real| {
         real(out);
         dress(handle, &mut (*out).properties);
+        dress_chain(handle, (*out).p_next.cast());
     };
     fn vkGetPhysicalDeviceQueueFamilyProperties2(#handle count: *mut u32, out: *mut vk::QueueFamilyProperties2<'_>) = |_| {
         let _ = list(&gpu(handle).families, count, out, |&(flags, queues, _), out| {
@@ -249,6 +313,9 @@ stand_ins! {
     // Every made-up queue is the first real one.
     fn vkCreateDevice(#handle info: *const vk::DeviceCreateInfo<'_>, allocator: Ptr, out: Ptr) -> vk::Result = |real| {
         machine(|machine| machine.device_gpu = handle as usize - 1);
+        if (gpu(handle).refuses)(&core_features(&*info)) {
+            return vk::Result::ERROR_INITIALIZATION_FAILED;
+        }
         let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
         real(&(*info).queue_create_infos(&queues), allocator, out)
     };
@@ -289,6 +356,7 @@ stand_ins! {
     fn vkWaitForFences(device: Ptr, count: u32, fences: Ptr, all: u32, timeout: u64) -> vk::Result;
     fn vkCreateDebugUtilsMessengerEXT(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
     fn vkCreateXlibSurfaceKHR(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
+    fn vkCreateXcbSurfaceKHR(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
     fn vkCreateWaylandSurfaceKHR(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
     fn vkCreateImageView(device: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
     fn vkCreateSemaphore(device: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;

@@ -2,7 +2,7 @@
 
 use crate::loader::SimulatedLoader;
 use ash::vk;
-use std::{cell::RefCell, collections::BTreeMap, ops::Range, sync::Arc};
+use std::{cell::RefCell, collections::BTreeMap, ffi::CStr, ops::Range, sync::Arc};
 use vulkano::{Version, VulkanLibrary};
 use winit::window::Window;
 
@@ -19,6 +19,12 @@ pub struct Gpu {
     pub capabilities: fn(&mut vk::SurfaceCapabilitiesKHR),
     /// Replaces the surface's formats.
     pub formats: Option<Vec<(vk::Format, vk::ColorSpaceKHR)>>,
+    /// Replaces its driver's ID, name and packed version.
+    pub driver: Option<(vk::DriverId, &'static CStr, u32)>,
+    /// Replaces its UUID.
+    pub uuid: Option<[u8; 16]>,
+    /// Whether creating a device fails with these features, though it lists them.
+    pub refuses: fn(&vk::PhysicalDeviceFeatures) -> bool,
 }
 
 impl Gpu {
@@ -26,7 +32,16 @@ impl Gpu {
     pub fn new(name: &'static str, device_type: vk::PhysicalDeviceType) -> Self {
         let flags = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE | vk::QueueFlags::TRANSFER;
         let families = vec![(flags, 1, true)];
-        Self { name, device_type, families, capabilities: |_| {}, formats: None }
+        Self {
+            name,
+            device_type,
+            families,
+            capabilities: |_| {},
+            formats: None,
+            driver: None,
+            uuid: None,
+            refuses: |_| false,
+        }
     }
 
     /// A discrete GPU called `Discrete`.
@@ -75,6 +90,8 @@ pub struct Simulation {
     /// The window that stands behind a headless surface.
     pub(crate) headless: Option<Arc<Window>>,
     pub(crate) has_color_spaces: bool,
+    pub(crate) hidden_extensions: Vec<&'static CStr>,
+    pub(crate) undercounts: bool,
     faults: Vec<Fault>,
     calls: Vec<&'static str>,
     live: BTreeMap<&'static str, isize>,
@@ -114,6 +131,17 @@ impl Simulation {
     /// Sets whether it has `VK_EXT_swapchain_colorspace`, which old lavapipe lacks.
     pub fn color_spaces(self, has_color_spaces: bool) -> Self {
         Self { has_color_spaces, ..self }
+    }
+
+    /// Takes an instance extension away.
+    pub fn without(mut self, extension: &'static CStr) -> Self {
+        self.hidden_extensions.push(extension);
+        self
+    }
+
+    /// Counts one GPU too few whenever it is asked for the count alone.
+    pub fn undercounting(self) -> Self {
+        Self { undercounts: true, ..self }
     }
 
     /// Becomes this thread's machine.
