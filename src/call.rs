@@ -8,6 +8,7 @@ use vulkano::VulkanError;
 pub struct CallError {
     call: &'static str,
     cause: Cause,
+    loader_errors: Box<[String]>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,21 +33,38 @@ impl CallError {
     }
 
     pub(crate) fn returned(call: &'static str, code: VulkanError) -> Self {
-        Self { call, cause: Cause::Driver(code) }
+        Self { call, cause: Cause::Driver(code), loader_errors: Box::default() }
     }
 
     pub(crate) fn refused(call: &'static str, why: impl ToString) -> Self {
-        Self { call, cause: Cause::Refused(why.to_string()) }
+        Self { call, cause: Cause::Refused(why.to_string()), loader_errors: Box::default() }
+    }
+
+    pub(crate) fn quoting(self, loader_errors: &[String]) -> Self {
+        Self { loader_errors: loader_errors.into(), ..self }
     }
 }
 
 impl fmt::Display for CallError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.cause {
-            Cause::Driver(code) => write!(f, "{} returned {code:?}: {code}", self.call),
-            Cause::Refused(why) => write!(f, "{} failed: {why}", self.call),
+            Cause::Driver(code) => write!(f, "{} returned {code:?}: {code}", self.call)?,
+            Cause::Refused(why) => write!(f, "{} failed: {why}", self.call)?,
         }
+        Quoted(&self.loader_errors).fmt(f)
     }
 }
 
 impl std::error::Error for CallError {}
+
+/// The loader's errors, as lines to follow another message. It prints nothing if there are none.
+pub(crate) struct Quoted<'a>(pub &'a [String]);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.0.is_empty() {
+            f.write_str("\nThe Vulkan loader said:")?;
+        }
+        self.0.iter().try_for_each(|error| write!(f, "\n  {error}"))
+    }
+}

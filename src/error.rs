@@ -1,7 +1,11 @@
 //! The one error type.
 
-use crate::{CallError, Reason, Report};
-use std::{error::Error as _, fmt};
+use crate::{CallError, Reason, Report, call::Quoted};
+use std::{
+    error::Error as _,
+    fmt,
+    sync::{Mutex, PoisonError},
+};
 use vulkano::{LoadingError, VulkanError};
 use winit::error::EventLoopError;
 
@@ -29,17 +33,25 @@ pub enum Error {
     )]
     NoLoader(#[source] Box<dyn std::error::Error + Send + Sync>),
 
-    /// There is a loader, but no driver for it to load.
+    /// There is a loader, but no driver that loads.
+    ///
+    /// The message quotes the loader's errors from the last set-up in this process that ended so.
     #[error(
         "no Vulkan driver was found: install the GPU's driver (mesa-vulkan-drivers on Debian and \
-         Ubuntu), and check VK_DRIVER_FILES and VK_ICD_FILENAMES if they are set"
+         Ubuntu), and check VK_DRIVER_FILES and VK_ICD_FILENAMES if they are set{}",
+        NO_DRIVER_CAUSE
     )]
     NoDriver,
 
-    /// There is a driver, but it reports no GPU.
+    /// There is a driver, but it reports no GPU. The GPU's own driver may be another, which does
+    /// not load.
+    ///
+    /// The message quotes the loader's errors, and the code that it returned, from the last set-up
+    /// in this process that ended so.
     #[error(
         "a Vulkan driver is installed, but it found no GPU: check that the driver is the one for \
-         this GPU, and that this user or container may open the GPU (/dev/dri on Linux)"
+         this GPU, and that this user or container may open the GPU (/dev/dri on Linux){}",
+        NO_GPU_CAUSE
     )]
     NoGpu,
 
@@ -87,13 +99,17 @@ pub enum Error {
     /// Instance extensions that the app or its window needs are not offered.
     #[error(
         "required instance extensions are missing: {}. Update the GPU's driver and the Vulkan \
-         loader",
-        names.join(", ")
+         loader{}{}",
+        names.join(", "),
+        if names.contains(&"VK_KHR_wayland_surface") { TRY_X11 } else { "" },
+        Quoted(loader_errors)
     )]
     #[non_exhaustive]
     MissingInstanceExtensions {
         /// The extensions' names, as Vulkan spells them.
         names: Vec<&'static str>,
+        /// What the loader gave as errors, such as why the driver that has them does not load.
+        loader_errors: Vec<String>,
     },
 
     /// The app passed a value that Vulkan cannot take.
@@ -163,7 +179,44 @@ pub enum Error {
     Call(CallError),
 }
 
+const TRY_X11: &str = ", or try X11 by running the app with WAYLAND_DISPLAY unset";
+
+static NO_DRIVER_CAUSE: LastCause = LastCause(Mutex::new(String::new()));
+static NO_GPU_CAUSE: LastCause = LastCause(Mutex::new(String::new()));
+
+/// The end of a unit variant's message. Apps match those variants to turn to another renderer, so
+/// they cannot gain a field, and what they would hold is true of the whole process.
+struct LastCause(Mutex<String>);
+
+impl LastCause {
+    fn set(&self, cause: String) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = cause;
+    }
+}
+
+impl fmt::Display for LastCause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let cause = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        f.write_str(&cause)
+    }
+}
+
 impl Error {
+    pub(crate) fn no_driver(loader_errors: &[String]) -> Self {
+        NO_DRIVER_CAUSE.set(Quoted(loader_errors).to_string());
+        Self::NoDriver
+    }
+
+    pub(crate) fn no_gpu(failure: Option<CallError>, loader_errors: &[String]) -> Self {
+        let failure = failure.map(|call| format!("\n{call}")).unwrap_or_default();
+        NO_GPU_CAUSE.set(format!("{failure}{}", Quoted(loader_errors)));
+        Self::NoGpu
+    }
+
+    pub(crate) fn missing_instance_extensions(names: Vec<&'static str>) -> Self {
+        Self::MissingInstanceExtensions { names, loader_errors: Vec::new() }
+    }
+
     pub(crate) fn invalid(setting: impl Into<String>, problem: impl Into<String>) -> Self {
         Self::InvalidSetting { setting: setting.into(), problem: problem.into() }
     }

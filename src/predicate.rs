@@ -75,7 +75,6 @@ impl<T> Predicate<T> {
     }
 
     /// Whether the leaf `name` appears as something that should be `wanted`.
-    #[cfg(feature = "compute")]
     pub(crate) fn asks_for(&self, name: &str, wanted: bool) -> bool {
         match &*self.0 {
             Node::Leaf(leaf, _) => wanted && leaf == name,

@@ -1,6 +1,7 @@
 //! Asks the driver and tells it: the instance, probing, surfaces and live queues.
 
 pub(crate) mod call;
+mod enumerate;
 pub(crate) mod instance;
 pub(crate) mod probe;
 pub(crate) mod queues;

@@ -1,23 +1,25 @@
 //! Asks the driver about its GPUs. A query that fails is recorded on that GPU alone.
 
-use super::call::{During, guarded};
+use super::{
+    call::During,
+    enumerate::{self, Listed},
+};
 use crate::{
     CallError, Error, GpuInfo, QueueFamily, Result,
     gpu::{
         Limits, SurfaceSupport,
+        driver::Driver,
         formats::{Coverage, Formats},
         info::{Facts, Probed, Source},
     },
+    plan::version,
     registry,
 };
 use ash::vk;
-use std::{ptr, sync::Arc};
+use std::sync::Arc;
 use vulkano::{
     Version, VulkanError, VulkanObject,
-    device::{
-        QueueFamilyProperties,
-        physical::{PhysicalDevice, PhysicalDeviceType},
-    },
+    device::physical::PhysicalDevice,
     instance::Instance,
     memory::MemoryHeapFlags,
     swapchain::{ColorSpace, Surface, SurfaceInfo, SurfaceTransforms},
@@ -30,75 +32,31 @@ pub(crate) struct Gpu {
     pub physical: Result<Arc<PhysicalDevice>, CallError>,
 }
 
-/// Lists the GPUs. There is at least one.
-///
-/// vulkano's own enumeration fails, or panics, for all GPUs if it cannot read one.
-pub(crate) fn list(instance: &Arc<Instance>) -> Result<Vec<Gpu>> {
-    let handles = match handles(instance) {
+/// Lists the GPUs. There is at least one. `loader_errors` gives what the loader has said so far.
+pub(super) fn list(
+    instance: &Arc<Instance>,
+    loader_errors: impl FnOnce() -> Vec<String>,
+) -> Result<Vec<Gpu>> {
+    let listed = enumerate::list(instance);
+    let loader_errors: Arc<[String]> = loader_errors().into();
+    let listed = match listed {
+        Ok(listed) if listed.is_empty() => return Err(Error::no_gpu(None, &loader_errors)),
+        Ok(listed) => listed,
         // The loader's answer when no driver has a GPU.
-        Err(error) if error.code() == Some(VulkanError::InitializationFailed) => Vec::new(),
-        handles => handles?,
+        Err(call) if call.code() == Some(VulkanError::InitializationFailed) => {
+            return Err(Error::no_gpu(Some(call), &loader_errors));
+        }
+        Err(call) => return Err(call.quoting(&loader_errors).into()),
     };
-    if handles.is_empty() {
-        return Err(Error::NoGpu);
-    }
-    let gpus = handles.into_iter().enumerate().map(|(index, handle)| {
-        let mut raw = vk::PhysicalDeviceProperties::default();
-        // SAFETY: `handle` comes from this instance, and `raw` is the struct that the call fills.
-        unsafe { (instance.fns().v1_0.get_physical_device_properties)(handle, &mut raw) };
-        let physical = check_readable(&raw).and_then(|()| {
-            guarded("vkEnumerateDeviceExtensionProperties", || {
-                // SAFETY: `handle` comes from this instance.
-                Ok(unsafe { PhysicalDevice::from_handle(instance.clone(), handle) }?)
-            })
-        });
+    let gpus = listed.into_iter().enumerate().map(|(index, Listed { properties, physical })| {
         let facts = match &physical {
             Ok(physical) => describe(physical),
-            Err(error) => describe_unreadable(&raw, error),
+            Err(error) => describe_unreadable(&properties, error),
         };
-        Gpu { info: GpuInfo { index, ..GpuInfo::from_facts(facts) }, physical }
+        let facts = Facts { loader_errors: loader_errors.clone(), ..facts };
+        Gpu { info: GpuInfo::from_facts(facts).with_index(index), physical }
     });
     Ok(gpus.collect())
-}
-
-fn handles(instance: &Instance) -> Result<Vec<vk::PhysicalDevice>, CallError> {
-    const CALL: &str = "vkEnumeratePhysicalDevices";
-    let enumerate = instance.fns().v1_0.enumerate_physical_devices;
-    let mut count = 0;
-    // SAFETY: with a null array, the call writes only `count`.
-    unsafe { enumerate(instance.handle(), &mut count, ptr::null_mut()) }.during(CALL)?;
-    let mut handles = vec![vk::PhysicalDevice::null(); count as usize];
-    // SAFETY: `handles` has room for `count` handles.
-    let result = unsafe { enumerate(instance.handle(), &mut count, handles.as_mut_ptr()) };
-    // Incomplete: a GPU was plugged in between the two calls. The others will do.
-    if result != vk::Result::INCOMPLETE {
-        result.during(CALL)?;
-    }
-    handles.truncate(count as usize);
-    Ok(handles)
-}
-
-/// vulkano unwraps these as it converts them.
-fn check_readable(raw: &vk::PhysicalDeviceProperties) -> Result<(), CallError> {
-    let alignments = [
-        raw.limits.buffer_image_granularity,
-        raw.limits.min_storage_buffer_offset_alignment,
-        raw.limits.min_texel_buffer_offset_alignment,
-        raw.limits.min_uniform_buffer_offset_alignment,
-        raw.limits.non_coherent_atom_size,
-        raw.limits.optimal_buffer_copy_offset_alignment,
-        raw.limits.optimal_buffer_copy_row_pitch_alignment,
-    ];
-    let problem = if PhysicalDeviceType::try_from(raw.device_type).is_err() {
-        "the driver gave an unknown device type"
-    } else if !alignments.into_iter().all(u64::is_power_of_two) {
-        "the driver gave an alignment that is not a power of two"
-    } else if raw.device_name_as_c_str().is_err() {
-        "the driver gave a name with no end"
-    } else {
-        return Ok(());
-    };
-    Err(CallError::refused("vkGetPhysicalDeviceProperties", problem))
 }
 
 fn describe_unreadable(raw: &vk::PhysicalDeviceProperties, error: &CallError) -> Facts {
@@ -106,6 +64,8 @@ fn describe_unreadable(raw: &vk::PhysicalDeviceProperties, error: &CallError) ->
     Facts {
         name: name.to_string_lossy().into_owned(),
         api_version: Version::from(raw.api_version),
+        vendor_id: Some(raw.vendor_id),
+        driver: Driver { version: Some(raw.driver_version), ..Driver::default() },
         source: Source::Unreadable,
         failures: vec![error.clone()],
         ..Facts::default()
@@ -113,40 +73,89 @@ fn describe_unreadable(raw: &vk::PhysicalDeviceProperties, error: &CallError) ->
 }
 
 fn describe(physical: &PhysicalDevice) -> Facts {
-    let (instance, properties) = (physical.instance(), physical.properties());
+    let instance = physical.instance();
+    let properties = physical.properties();
     let memory = physical.memory_properties();
     let heaps = memory.memory_heaps.iter();
     let local_heaps = heaps.filter(|heap| heap.flags.contains(MemoryHeapFlags::DEVICE_LOCAL));
     let formats = registry::formats()
         .filter_map(|format| Some((format, physical.format_properties(format).ok()?)));
-    let families = physical.queue_family_properties().iter().zip(0..);
     Facts {
         name: properties.device_name.clone(),
-        api_version: physical.api_version().min(instance.api_version()),
+        api_version: version::usable(properties.api_version, instance.max_api_version()),
         own_api_version: properties.api_version,
         device_type: Some(properties.device_type),
         vendor_id: Some(properties.vendor_id),
-        driver_id: properties.driver_id,
+        device_id: Some(properties.device_id),
+        driver: describe_driver(physical),
         uuid: properties.device_uuid,
         device_memory: Some(local_heaps.map(|heap| heap.size).max().unwrap_or(0)),
         features: *physical.supported_features(),
         extensions: *physical.supported_extensions(),
+        robust_buffer_access_update_after_bind: properties.robust_buffer_access_update_after_bind,
         limits: Limits::of(properties),
         formats: Formats { listed: formats.collect(), coverage: Coverage::Everything },
-        families: families.map(|(family, index)| describe_family(index, family)).collect(),
+        families: describe_families(physical).collect(),
         source: Source::Driver(Box::new(Probed {
             properties: properties.clone(),
             memory: memory.clone(),
             instance_extensions: *instance.enabled_extensions(),
+            loader_version: instance.library().api_version(),
         })),
         ..Facts::default()
     }
 }
 
-fn describe_family(index: u32, family: &QueueFamilyProperties) -> QueueFamily {
-    QueueFamily::from_raw(index, family.queue_flags.into(), family.queue_count)
-        .with_timestamp_bits(Some(family.timestamp_valid_bits.unwrap_or(0)))
-        .with_copy_granularity(Some(family.min_image_transfer_granularity))
+fn describe_driver(physical: &PhysicalDevice) -> Driver {
+    let properties = physical.properties();
+    Driver {
+        id: properties.driver_id.map(Into::into).or_else(|| raw_driver_id(physical)),
+        name: properties.driver_name.clone(),
+        info: properties.driver_info.clone(),
+        version: Some(properties.driver_version),
+    }
+}
+
+/// vulkano drops an ID that it does not know.
+fn raw_driver_id(physical: &PhysicalDevice) -> Option<vk::DriverId> {
+    physical.properties().driver_name.as_ref()?;
+    let instance = physical.instance();
+    let query = if instance.api_version() >= Version::V1_1 {
+        instance.fns().v1_1.get_physical_device_properties2
+    } else if instance.enabled_extensions().khr_get_physical_device_properties2 {
+        instance.fns().khr_get_physical_device_properties2.get_physical_device_properties2_khr
+    } else {
+        return None;
+    };
+    let mut driver = vk::PhysicalDeviceDriverProperties::default();
+    let mut all = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+    // SAFETY: the instance has this call, and a driver that gave its name knows this struct.
+    unsafe { query(physical.handle(), &mut all) };
+    Some(driver.driver_id)
+}
+
+fn describe_families(physical: &PhysicalDevice) -> impl Iterator<Item = QueueFamily> {
+    let raw_flags = raw_queue_flags(physical);
+    physical.queue_family_properties().iter().zip(0..).map(move |(family, index)| {
+        let flags = raw_flags.get(index as usize).copied().unwrap_or(family.queue_flags.into());
+        QueueFamily::from_raw(index, flags, family.queue_count)
+            .with_timestamp_bits(Some(family.timestamp_valid_bits.unwrap_or(0)))
+            .with_copy_granularity(Some(family.min_image_transfer_granularity))
+    })
+}
+
+/// vulkano drops the flags that it does not know. Vulkan 1.0 has none of those.
+fn raw_queue_flags(physical: &PhysicalDevice) -> Vec<vk::QueueFlags> {
+    if physical.api_version() < Version::V1_1 || physical.instance().api_version() < Version::V1_1 {
+        return Vec::new();
+    }
+    let query = physical.instance().fns().v1_1.get_physical_device_queue_family_properties2;
+    let mut count = physical.queue_family_properties().len() as u32;
+    let mut families = vec![vk::QueueFamilyProperties2::default(); count as usize];
+    // SAFETY: the instance and the GPU have Vulkan 1.1, and `families` has room for `count`.
+    unsafe { query(physical.handle(), &mut count, families.as_mut_ptr()) };
+    families.truncate(count as usize);
+    families.iter().map(|family| family.queue_family_properties.queue_flags).collect()
 }
 
 impl Gpu {
@@ -168,10 +177,10 @@ fn add_surface(
     surface: &Surface,
 ) -> Result<(), CallError> {
     for family in &mut facts.families {
-        family.presents = Some(presents(physical, family.index, surface)?);
+        *family = family.with_presents(presents(physical, family.index(), surface)?);
     }
     // The other queries are invalid on a GPU that cannot present.
-    if facts.families.iter().any(|family| family.presents == Some(true)) {
+    if facts.families.iter().any(|family| family.presents() == Some(true)) {
         facts.surface = Some(surface_support(physical, surface)?);
     }
     Ok(())

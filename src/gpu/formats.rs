@@ -23,6 +23,10 @@ pub(crate) enum Coverage {
 }
 
 impl Formats {
+    pub fn covers_nothing(&self) -> bool {
+        matches!(self.coverage, Coverage::Nothing)
+    }
+
     /// With optimal tiling for image features, and in a buffer for buffer features.
     pub fn supports(&self, format: Format, wanted: FormatFeatures) -> Option<bool> {
         let listed = self.listed.get(&format);

@@ -1,7 +1,14 @@
 //! A GPU as plain data.
 
-use super::{Limits, SurfaceSupport, class::Class, driver::Driver, formats::Formats};
+use super::{
+    Limits, SurfaceSupport,
+    class::Class,
+    driver::Driver,
+    formats::Formats,
+    key::{Key, Likeness},
+};
 use crate::{CallError, QueueFamily};
+use ash::vk;
 use smallvec::SmallVec;
 use std::{fmt, sync::Arc};
 use vulkano::{
@@ -10,7 +17,7 @@ use vulkano::{
         DeviceExtensions, DeviceFeatures, DeviceProperties,
         physical::{DriverId, PhysicalDeviceType},
     },
-    format::{Format, FormatProperties},
+    format::{Format, FormatFeatures, FormatProperties},
     instance::InstanceExtensions,
     memory::MemoryProperties,
 };
@@ -29,14 +36,14 @@ use vulkano::{
 /// ```
 #[derive(Clone)]
 pub struct GpuInfo {
-    pub(crate) index: usize,
-    pub(crate) facts: Arc<Facts>,
+    index: usize,
+    facts: Arc<Facts>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Facts {
     pub name: String,
-    /// The lower of the instance's version and the GPU's own.
+    /// Its own version, unless the instance holds it back.
     pub api_version: Version,
     pub own_api_version: Version,
     pub device_type: Option<PhysicalDeviceType>,
@@ -61,6 +68,8 @@ pub(crate) struct Facts {
     pub surface: Option<SurfaceSupport>,
     /// The queries that failed.
     pub failures: Vec<CallError>,
+    /// What the loader gave as errors while it found this GPU and the others.
+    pub loader_errors: Arc<[String]>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -81,6 +90,7 @@ pub(crate) struct Probed {
     pub properties: DeviceProperties,
     pub memory: MemoryProperties,
     pub instance_extensions: InstanceExtensions,
+    pub loader_version: Version,
 }
 
 impl GpuInfo {
@@ -94,7 +104,9 @@ impl GpuInfo {
         &self.facts.name
     }
 
-    /// The Vulkan version that an app can use: the lower of the instance's and the GPU's.
+    /// The Vulkan version that an app can use: the GPU's own, unless the instance's
+    /// `max_api_version` is lower. By default that is 1.3, or the loader's version if it is newer.
+    /// An older loader is no limit, unless it has only Vulkan 1.0.
     pub fn api_version(&self) -> Version {
         self.facts.api_version
     }
@@ -111,10 +123,29 @@ impl GpuInfo {
 
     /// Its driver. Unknown on old drivers, and on those newer than vulkano.
     pub fn driver_id(&self) -> Option<DriverId> {
-        self.facts.driver.known_id().or(self.facts.driver_id)
+        self.raw_driver_id()?.try_into().ok()
     }
 
-    /// An ID that stays the same between runs: the one to store in an app's settings.
+    /// Its driver's name, such as `radv`. Old drivers give none.
+    pub fn driver_name(&self) -> Option<&str> {
+        self.facts.driver.name()
+    }
+
+    /// Its driver's version as the driver's maker writes it, such as NVIDIA's `551.61`.
+    pub fn driver_version(&self) -> Option<String> {
+        self.facts.driver.version_text(self.vendor_id())
+    }
+
+    /// The text to store in an app's settings, for [`gpu::saved`](crate::gpu::saved) or
+    /// `VKSTAGE_GPU`. It tells two drivers of one GPU apart, and finds the GPU again after a driver
+    /// update. So do not compare keys yourself: an update may change one. A driver's GPU has a key
+    /// unless it cannot be read at all.
+    pub fn key(&self) -> Option<String> {
+        self.identity().map(|key| key.to_string())
+    }
+
+    /// An ID that stays the same between runs. Two drivers of one GPU may share it, so store the
+    /// [`key`](Self::key).
     pub fn uuid(&self) -> Option<[u8; 16]> {
         self.facts.uuid
     }
@@ -132,6 +163,29 @@ impl GpuInfo {
     /// The extensions that it lists.
     pub fn extensions(&self) -> &DeviceExtensions {
         &self.facts.extensions
+    }
+
+    /// Whether it supports all of `features`. Unlike [`features`](Self::features), this tells
+    /// "no" from "its file does not say", which is `None`.
+    ///
+    /// ```
+    /// use vkstage::{GpuInfo, gpu, vulkano::{Version, device::DeviceFeatures}};
+    ///
+    /// let doubles = DeviceFeatures { shader_float64: true, ..Default::default() };
+    /// let precise = gpu::custom("doubles", move |gpu| gpu.has_features(&doubles));
+    /// assert_eq!(precise.evaluate(&GpuInfo::new("Phone", Version::V1_1)), Some(false));
+    /// ```
+    pub fn has_features(&self, features: &DeviceFeatures) -> Option<bool> {
+        let missing = *features - self.facts.features;
+        known(missing == DeviceFeatures::empty(), || {
+            self.facts.unchecked_features.contains(&missing)
+        })
+    }
+
+    /// Whether it lists all of `extensions`. `None` if its file does not say.
+    pub fn has_extensions(&self, extensions: &DeviceExtensions) -> Option<bool> {
+        let missing = *extensions - self.facts.extensions;
+        known(missing.is_empty(), || self.facts.unchecked_extensions.contains(&missing))
     }
 
     /// Its core limits.
@@ -164,6 +218,67 @@ impl GpuInfo {
     pub fn surface(&self) -> Option<&SurfaceSupport> {
         self.facts.surface.as_ref()
     }
+}
+
+/// What the planner asks besides.
+impl GpuInfo {
+    pub(crate) fn own_api_version(&self) -> Version {
+        self.facts.own_api_version
+    }
+
+    pub(crate) fn has_1_0_loader(&self) -> bool {
+        self.probed().is_some_and(|probed| probed.loader_version < Version::V1_1)
+    }
+
+    pub(crate) fn instance_extensions(&self) -> Option<InstanceExtensions> {
+        self.probed().map(|probed| probed.instance_extensions)
+    }
+
+    pub(crate) fn raw_driver_id(&self) -> Option<vk::DriverId> {
+        self.facts.driver.id().or(self.facts.driver_id.map(Into::into))
+    }
+
+    pub(crate) fn robust_buffer_access_update_after_bind(&self) -> Option<bool> {
+        self.facts.robust_buffer_access_update_after_bind
+    }
+
+    pub(crate) fn supports_format(&self, format: Format, wanted: FormatFeatures) -> Option<bool> {
+        self.facts.formats.supports(format, wanted)
+    }
+
+    pub(crate) fn is_silent_on_formats(&self) -> bool {
+        matches!(self.facts.source, Source::File { .. }) && self.facts.formats.covers_nothing()
+    }
+
+    pub(crate) fn is_silent_on_families(&self) -> bool {
+        matches!(self.facts.source, Source::File { lists_families: false })
+    }
+
+    pub(crate) fn may_have_more_families(&self) -> bool {
+        self.facts.may_have_more_families
+    }
+
+    pub(crate) fn is_unreadable(&self) -> bool {
+        matches!(self.facts.source, Source::Unreadable)
+    }
+
+    pub(crate) fn failures(&self) -> &[CallError] {
+        &self.facts.failures
+    }
+
+    pub(crate) fn loader_errors(&self) -> &[String] {
+        &self.facts.loader_errors
+    }
+
+    pub(crate) fn likeness_to(&self, saved: &Key) -> Option<Likeness> {
+        saved.likeness(&self.identity()?)
+    }
+
+    fn identity(&self) -> Option<Key> {
+        let driver = self.raw_driver_id().map_or(0, |id| id.as_raw().cast_unsigned());
+        let uuid = self.uuid().unwrap_or_default();
+        Some(Key::new(self.vendor_id()?, self.facts.device_id?, driver, uuid))
+    }
 
     pub(crate) fn class(&self) -> Option<Class> {
         // Below Vulkan 1.2 Dozen may give no driver ID, but its name always starts like this.
@@ -179,7 +294,7 @@ impl GpuInfo {
         })
     }
 
-    pub(crate) fn probed(&self) -> Option<&Probed> {
+    fn probed(&self) -> Option<&Probed> {
         match &self.facts.source {
             Source::Driver(probed) => Some(probed),
             _ => None,
@@ -193,6 +308,10 @@ impl GpuInfo {
 
     pub(crate) fn from_facts(facts: Facts) -> Self {
         Self { index: 0, facts: Arc::new(facts) }
+    }
+
+    pub(crate) fn with_index(self, index: usize) -> Self {
+        Self { index, ..self }
     }
 }
 
@@ -232,7 +351,7 @@ impl GpuInfo {
     /// Adds a queue family, with the next index.
     pub fn with_queue_family(self, family: QueueFamily) -> Self {
         let index = self.queue_families().len() as u32;
-        self.edit(|facts| facts.families.push(QueueFamily { index, ..family }))
+        self.edit(|facts| facts.families.push(family.with_index(index)))
     }
 
     pub(crate) fn edit(mut self, change: impl FnOnce(&mut Facts)) -> Self {
@@ -241,12 +360,16 @@ impl GpuInfo {
     }
 }
 
+fn known(is_listed: bool, is_unchecked: impl FnOnce() -> bool) -> Option<bool> {
+    (is_listed || !is_unchecked()).then_some(is_listed)
+}
+
 pub(super) fn uuid_text(uuid: [u8; 16]) -> String {
     let hex = format!("{:032x}", u128::from_be_bytes(uuid));
     [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-")
 }
 
-/// Prints as `GeForce RTX 3070 (discrete, 8192 MiB, Vulkan 1.3)`.
+/// Prints as `GeForce RTX 3070 (discrete, 8192 MiB, Vulkan 1.3, NVIDIA 551.61)`.
 impl fmt::Display for GpuInfo {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} (", self.name())?;
@@ -256,10 +379,15 @@ impl fmt::Display for GpuInfo {
         if let Some(bytes) = self.device_memory() {
             write!(f, "{} MiB, ", bytes >> 20)?;
         }
-        let (usable, own) = (self.api_version(), self.facts.own_api_version);
+        let usable = self.api_version();
+        let own = self.own_api_version();
         write!(f, "Vulkan {}.{}", usable.major, usable.minor)?;
         if (usable.major, usable.minor) < (own.major, own.minor) {
-            write!(f, ", held back from {}.{} by the Vulkan loader", own.major, own.minor)?;
+            let limit = if self.has_1_0_loader() { "the Vulkan loader" } else { "max_api_version" };
+            write!(f, ", held back from {}.{} by {limit}", own.major, own.minor)?;
+        }
+        if let Some(driver) = self.facts.driver.summary(self.vendor_id()) {
+            write!(f, ", {driver}")?;
         }
         f.write_str(")")
     }
@@ -281,7 +409,7 @@ mod tests {
     fn dozen_is_known_by_its_driver_id_too() {
         let gpu = GpuInfo::new("GeForce", Default::default())
             .with_device_type(PhysicalDeviceType::DiscreteGpu);
-        let dozen = gpu.clone().edit(|facts| facts.driver_id = Some(DriverId::MesaDozen));
+        let dozen = gpu.clone().edit(|facts| facts.driver.id = Some(vk::DriverId::MESA_DOZEN));
         assert_eq!([gpu.class(), dozen.class()], [Some(Class::Discrete), Some(Class::Layered)]);
     }
 }

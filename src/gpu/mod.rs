@@ -18,12 +18,13 @@ pub(crate) mod class;
 pub(crate) mod driver;
 pub(crate) mod formats;
 pub(crate) mod info;
+pub(crate) mod key;
 pub(crate) mod limits;
 mod order;
 mod surface;
 
 pub use limits::Limits;
-pub use order::{Ranking, low_power, score, system_order};
+pub use order::{Ranking, low_power, saved, score, system_order};
 pub use surface::SurfaceSupport;
 
 use crate::{GpuInfo, Predicate};
@@ -48,12 +49,12 @@ pub fn vendor(id: u32) -> Predicate<GpuInfo> {
     custom(format!("vendor({id:#06x})"), move |gpu| Some(gpu.vendor_id()? == id))
 }
 
-/// It runs on this driver.
+/// It runs on this driver. A driver that is newer than vulkano is known to be none of these.
 pub fn driver(id: DriverId) -> Predicate<GpuInfo> {
-    custom(format!("driver({id:?})"), move |gpu| Some(gpu.driver_id()? == id))
+    custom(format!("driver({id:?})"), move |gpu| Some(gpu.raw_driver_id()? == id.into()))
 }
 
-/// It has this [`uuid`](GpuInfo::uuid).
+/// It has this [`uuid`](GpuInfo::uuid), on whichever driver. To tell drivers apart, see [`saved`].
 pub fn uuid(uuid: [u8; 16]) -> Predicate<GpuInfo> {
     custom(format!("uuid({})", info::uuid_text(uuid)), move |gpu| Some(gpu.uuid()? == uuid))
 }
@@ -76,7 +77,7 @@ pub fn memory_at_least(bytes: u64) -> Predicate<GpuInfo> {
 /// a buffer.
 pub fn format(format: Format, features: FormatFeatures) -> Predicate<GpuInfo> {
     let name = format!("format({format:?}, {features:?})");
-    custom(name, move |gpu| gpu.facts.formats.supports(format, features))
+    custom(name, move |gpu| gpu.supports_format(format, features))
 }
 
 /// The app's own test, with a name for reports. It returns a `bool`, or an `Option<bool>` in which

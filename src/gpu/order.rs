@@ -1,10 +1,14 @@
 //! What puts one fit GPU before another.
 
-use super::class::Class;
+use super::{
+    class::Class,
+    key::{Key, Likeness},
+};
 use crate::GpuInfo;
 use std::{fmt, sync::Arc};
 
-/// A way to order GPUs, for `prefer`. Made by [`low_power`], [`system_order`] and [`score`].
+/// A way to order GPUs, for `prefer`. Made by [`low_power`], [`system_order`], [`saved`] and
+/// [`score`].
 #[derive(Clone)]
 #[must_use]
 pub struct Ranking {
@@ -43,6 +47,28 @@ pub fn low_power() -> Ranking {
 /// ```
 pub fn system_order() -> Ranking {
     score("system order", |gpu| u64::MAX - gpu.index() as u64)
+}
+
+/// The GPU whose [`key`](GpuInfo::key) this was, on the same driver.
+///
+/// If that is gone, a GPU of the same model on that driver comes first, and then the same GPU on
+/// another driver. Text that is no key changes nothing.
+///
+/// ```
+/// use vkstage::{Builder, Requirements, gpu};
+///
+/// let system = Builder::new("Hello").probe()?;
+/// let key = system.gpus().last().unwrap().key().unwrap();
+/// let report = Requirements::new().prefer(gpu::saved(&key)).check(system.gpus())?;
+/// assert_eq!(report.chosen().unwrap().gpu().key(), Some(key));
+/// # Ok::<(), vkstage::Error>(())
+/// ```
+pub fn saved(key: impl AsRef<str>) -> Ranking {
+    let text = key.as_ref();
+    let key = Key::parse(text);
+    score(format!("saved({text:?})"), move |gpu| {
+        key.and_then(|key| gpu.likeness_to(&key)).map_or(0, Likeness::score)
+    })
 }
 
 /// The highest score first. Ties go to the next preference.

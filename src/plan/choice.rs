@@ -1,23 +1,33 @@
 //! Which GPU a value of `VKSTAGE_GPU` means. Pure.
 
-use crate::{GpuInfo, Report};
+use crate::{GpuInfo, Report, Verdict, gpu::key::Key};
 
-impl Report {
-    /// The best fit GPU that `choice` names: by index, by UUID or by part of its name.
-    pub(crate) fn find_fit(&self, choice: &str) -> Option<usize> {
-        let choice = choice.trim().to_lowercase();
-        let index = choice.parse().ok().filter(|&index: &usize| index < self.verdicts.len());
-        let digits = |uuid: &str| uuid.replace(['-', '{', '}'], "");
-        let is_meant = |gpu: &GpuInfo| match index {
-            Some(index) => gpu.index() == index,
-            None => {
-                gpu.name().to_lowercase().contains(&choice)
-                    || gpu.uuid_text().is_some_and(|uuid| digits(&uuid) == digits(&choice))
-            }
-        };
-        let mut fit = self.ranking().map(|verdict| verdict.gpu());
-        fit.find(|gpu| is_meant(gpu)).map(GpuInfo::index)
+/// The best fit GPU that `choice` names: by key, by index, by UUID or by part of its name.
+pub(crate) fn find_fit(report: &Report, choice: &str) -> Option<usize> {
+    let choice = choice.trim().to_lowercase();
+    if let Some(key) = Key::parse(&choice) {
+        return find_fit_by_key(report, &key);
     }
+    let index = choice.parse().ok().filter(|&index: &usize| index < report.verdicts().len());
+    let digits = |uuid: &str| uuid.replace(['-', '{', '}'], "");
+    let is_meant = |gpu: &GpuInfo| match index {
+        Some(index) => gpu.index() == index,
+        None => {
+            gpu.name().to_lowercase().contains(&choice)
+                || gpu.uuid_text().is_some_and(|uuid| digits(&uuid) == digits(&choice))
+        }
+    };
+    let mut fit = report.ranking().map(Verdict::gpu);
+    fit.find(|gpu| is_meant(gpu)).map(GpuInfo::index)
+}
+
+/// Only the best likeness will do, so an unfit GPU is never swapped for its twin.
+fn find_fit_by_key(report: &Report, key: &Key) -> Option<usize> {
+    let likeness =
+        |verdict: &Verdict| verdict.gpu().likeness_to(key).filter(|l| l.has_same_driver());
+    let best = report.verdicts().iter().filter_map(likeness).max()?;
+    let found = report.ranking().find(|verdict| likeness(verdict) == Some(best))?;
+    Some(found.gpu().index())
 }
 
 #[cfg(test)]
@@ -50,7 +60,7 @@ mod tests {
             ("99999999999999999999999999", None),
         ];
         for (choice, expected) in cases {
-            assert_eq!(report.find_fit(choice), expected, "{choice:?}");
+            assert_eq!(super::find_fit(&report, choice), expected, "{choice:?}");
         }
     }
 }

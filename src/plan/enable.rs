@@ -1,27 +1,23 @@
 //! Works out everything that must be enabled on one GPU for a feature or extension to work. Pure.
 
+use super::version;
 use crate::{
     GpuInfo, Reason,
-    registry::{self, Extension, Feature, Level, Need},
+    registry::{
+        self, Extension, Feature, Level, Need,
+        rules::{self, Proof},
+    },
     report::Enabled,
 };
-use vulkano::{
-    Version,
-    device::{DeviceExtensions, DeviceFeatures},
-    instance::InstanceExtensions,
-};
+use vulkano::{Version, format::FormatFeatures};
 
-pub(super) struct Enabler {
+pub(super) struct Enabler<'a> {
+    gpu: &'a GpuInfo,
+    /// What the app would like besides. A feature may use a namesake's extension from here.
+    optional: &'a [&'static str],
     enabled: Enabled,
     /// The first thing that the attempt in hand has taken on trust.
     assumed: Option<&'static str>,
-    features: DeviceFeatures,
-    extensions: DeviceExtensions,
-    unchecked_features: DeviceFeatures,
-    unchecked_extensions: DeviceExtensions,
-    version: Version,
-    /// Unknown without a driver, and then taken to be there.
-    instance_extensions: Option<InstanceExtensions>,
 }
 
 /// Why something was not enabled.
@@ -31,30 +27,22 @@ pub(super) enum Obstacle {
     Unchecked(&'static str),
 }
 
-impl Enabler {
-    pub fn new(gpu: &GpuInfo) -> Self {
-        Self {
-            enabled: Enabled::default(),
-            assumed: None,
-            features: *gpu.features(),
-            extensions: *gpu.extensions(),
-            unchecked_features: gpu.facts.unchecked_features,
-            unchecked_extensions: gpu.facts.unchecked_extensions,
-            version: gpu.api_version(),
-            instance_extensions: gpu.probed().map(|probed| probed.instance_extensions),
-        }
+impl<'a> Enabler<'a> {
+    pub fn new(gpu: &'a GpuInfo, optional: &'a [&'static str]) -> Self {
+        Self { gpu, optional, enabled: Enabled::default(), assumed: None }
     }
 
     /// Enables a feature or an extension with all that it needs, or changes nothing.
     pub fn enable(&mut self, name: &'static str) -> Result<(), Obstacle> {
         let before = self.enabled;
-        let outcome = match (self.add(name), self.assumed.take()) {
+        let outcome = self.add(name);
+        let obstacle = match (outcome, self.assumed.take()) {
             (Ok(()), None) => return Ok(()),
             (Ok(()), Some(assumed)) => Obstacle::Unchecked(assumed),
             (Err(reason), _) => Obstacle::Known(reason),
         };
         self.enabled = before;
-        Err(outcome)
+        Err(obstacle)
     }
 
     pub fn enabled(&self) -> Enabled {
@@ -67,66 +55,105 @@ impl Enabler {
         } else if let Some(feature) = registry::find_feature(name) {
             self.add_feature(feature)?;
         }
-        let from_1_2 = (self.version >= Version::V1_2).then_some(&registry::CONFLICT_FROM_1_2);
-        for pair in registry::CONFLICTS.iter().chain(from_1_2) {
-            if pair.contains(&name) && pair.iter().all(|name| self.is_enabled(name)) {
-                return Err(Reason::Conflict(pair[0], pair[1]));
-            }
+        let mut conflicts = conflicts(self.gpu).filter(|pair| pair.contains(&name));
+        match conflicts.find(|pair| pair.iter().all(|name| self.is_enabled(name))) {
+            Some([one, other]) => Err(Reason::Conflict(one, other)),
+            None => Ok(()),
         }
-        Ok(())
     }
 
     fn add_extension(&mut self, extension: &Extension) -> Result<(), Reason> {
-        let Level::Device(field) = extension.level else { return Ok(()) };
+        let name = extension.name;
         let is_core = self.has(extension.core);
-        let is_listed = *field(&mut self.extensions);
-        if is_listed || (!is_core && *field(&mut self.unchecked_extensions)) {
-            if !is_listed {
-                self.assumed.get_or_insert(extension.name);
+        match self.gpu.has_extensions(&extension.alone()) {
+            Some(true) => self.send_extension(extension)?,
+            is_listed if is_core => {
+                if let Err(reason) = self.prove_core(name) {
+                    self.trust(name, is_listed, || reason)?;
+                }
+                self.enabled.implied.extensions |= extension.alone();
             }
-            *field(&mut self.enabled.extensions) = true;
-            self.add_any(extension.name, extension.needs, |this, way| {
-                way.iter().try_for_each(|need| this.add_need(need))
-            })?;
-        } else if is_core {
-            *field(&mut self.enabled.promoted) = true;
-        } else {
-            return Err(Reason::MissingExtension(extension.name));
+            is_listed => {
+                self.trust(name, is_listed, || Reason::MissingExtension(name))?;
+                self.send_extension(extension)?;
+            }
         }
         if is_core {
-            self.add_companions(extension.name, registry::EXTENSION_FEATURES)?;
+            self.add_companions(name, rules::EXTENSION_FEATURES)?;
         }
         Ok(())
     }
 
+    fn send_extension(&mut self, extension: &Extension) -> Result<(), Reason> {
+        self.enabled.sent.extensions |= extension.alone();
+        self.add_any(extension.name, extension.needs, |this, way| {
+            way.iter().try_for_each(|need| this.add_need(need))
+        })
+    }
+
+    /// Checks that the GPU can do what a promoted extension does, where its version leaves that open.
+    fn prove_core(&mut self, extension: &'static str) -> Result<(), Reason> {
+        match rules::OPTIONAL_IN_CORE.iter().find(|(name, _)| *name == extension) {
+            None => Ok(()),
+            Some((_, Proof::AnyFeature(names))) => self.add_any(extension, names, |this, name| {
+                let feature = registry::find_feature(name).map(Feature::alone).unwrap_or_default();
+                let is_supported = this.gpu.has_features(&feature);
+                this.trust(name, is_supported, || Reason::MissingFeature(name))
+            }),
+            Some((_, Proof::SampledFormat(format))) => {
+                let is_sampled = self.gpu.supports_format(*format, FormatFeatures::SAMPLED_IMAGE);
+                let is_sampled = is_sampled.or((!self.gpu.is_silent_on_formats()).then_some(false));
+                self.trust(extension, is_sampled, || Reason::MissingExtension(extension))
+            }
+        }
+    }
+
     fn add_feature(&mut self, feature: &Feature) -> Result<(), Reason> {
-        if !*(feature.field)(&mut self.features) {
-            if !*(feature.field)(&mut self.unchecked_features) {
-                return Err(Reason::MissingFeature(feature.name));
-            }
-            self.assumed.get_or_insert(feature.name);
+        let name = feature.name;
+        if let Some(alias) = self.alias_on_offer(name) {
+            self.enabled.implied.features |= feature.alone();
+            return self.add_any(name, &[alias], |this, alias| this.add(alias));
         }
-        *(feature.field)(&mut self.enabled.features) = true;
-        if !self.has(feature.core) && !feature.extensions.iter().any(|name| self.is_enabled(name)) {
-            if let ([], Some(core)) = (feature.extensions, feature.core) {
-                let cause = Box::new(self.too_old_for(core));
-                return Err(Reason::Dependency { of: feature.name, cause });
-            }
-            self.add_any(feature.name, feature.extensions, |this, name| this.add(name))?;
+        let is_supported = self.gpu.has_features(&feature.alone());
+        self.trust(name, is_supported, || Reason::MissingFeature(name))?;
+        self.enabled.sent.features |= feature.alone();
+        if !self.has(feature.core) {
+            self.add_provider(feature)?;
         }
-        self.add_companions(feature.name, registry::FEATURE_FEATURES)
+        self.add_companions(name, rules::FEATURE_FEATURES)
+    }
+
+    /// From the version that it was promoted to, the GPU answers with the feature itself.
+    fn alias_on_offer(&self, feature: &str) -> Option<&'static str> {
+        let extension = registry::find_extension(rules::alias_of(feature)?)?;
+        let may_be_listed = self.gpu.has_extensions(&extension.alone()) != Some(false);
+        (may_be_listed && !self.has(extension.core)).then_some(extension.name)
+    }
+
+    fn add_provider(&mut self, feature: &Feature) -> Result<(), Reason> {
+        let mut providers = feature.extensions.iter().chain(feature.namesakes);
+        if providers.any(|name| self.is_enabled(name)) {
+            return Ok(());
+        }
+        if let ([], Some(core)) = (feature.extensions, feature.core) {
+            let checked = version::check(self.gpu, core);
+            return checked.map_err(|cause| Reason::dependency(feature.name, cause));
+        }
+        let asked_for = feature.namesakes.iter().filter(|name| self.optional.contains(name));
+        let ways: Vec<_> = feature.extensions.iter().chain(asked_for).collect();
+        self.add_any(feature.name, &ways, |this, name| this.add(name))
     }
 
     fn add_need(&mut self, need: &Need) -> Result<(), Reason> {
         let name = match *need {
-            Need::Api(version) if self.version >= version => return Ok(()),
-            Need::Api(version) => return Err(self.too_old_for(version)),
+            Need::Api(required) => return version::check(self.gpu, required),
             Need::Ext(name) => name,
         };
         match registry::find_extension(name) {
             Some(extension) if self.has(extension.core) => Ok(()),
+            // Without a driver these are unknown, and taken to be there.
             Some(Extension { level: Level::Instance(field), .. }) => {
-                match self.instance_extensions.as_mut().map(field) {
+                match self.gpu.instance_extensions().as_mut().map(field) {
                     Some(false) => Err(Reason::MissingInstanceExtension(name)),
                     _ => Ok(()),
                 }
@@ -148,7 +175,8 @@ impl Enabler {
         let mut possible = None;
         let mut cause = None;
         for way in ways {
-            match (add(self, way), self.assumed.take()) {
+            let outcome = add(self, way);
+            match (outcome, self.assumed.take()) {
                 (Ok(()), None) => {
                     self.assumed = assumed_before;
                     return Ok(());
@@ -164,7 +192,7 @@ impl Enabler {
             self.assumed.get_or_insert(assumed);
             return Ok(());
         }
-        cause.map_or(Ok(()), |cause| Err(Reason::Dependency { of, cause: Box::new(cause) }))
+        cause.map_or(Ok(()), |cause| Err(Reason::dependency(of, cause)))
     }
 
     fn add_companions(
@@ -172,25 +200,42 @@ impl Enabler {
         of: &'static str,
         rules: &[(&str, &'static str)],
     ) -> Result<(), Reason> {
-        let mut companions = rules.iter().filter(|(name, _)| *name == of);
-        companions.try_for_each(|rule| self.add_any(of, &[rule.1], |this, name| this.add(name)))
+        for (_, companion) in rules.iter().filter(|(name, _)| *name == of) {
+            self.add(companion).map_err(|cause| Reason::dependency(of, cause))?;
+        }
+        Ok(())
     }
 
-    fn is_enabled(&mut self, name: &str) -> bool {
-        match (registry::find_extension(name), registry::find_feature(name)) {
-            (Some(Extension { level: Level::Device(field), .. }), _) => {
-                *field(&mut self.enabled.extensions)
-            }
-            (_, Some(feature)) => *(feature.field)(&mut self.enabled.features),
-            _ => false,
+    /// Goes on unless `name` is known to be absent.
+    fn trust(
+        &mut self,
+        name: &'static str,
+        is_there: Option<bool>,
+        absent: impl FnOnce() -> Reason,
+    ) -> Result<(), Reason> {
+        match is_there {
+            Some(true) => {}
+            Some(false) => return Err(absent()),
+            None => self.assumed = self.assumed.or(Some(name)),
         }
+        Ok(())
+    }
+
+    fn is_enabled(&self, name: &str) -> bool {
+        let sent = &self.enabled.sent;
+        registry::find_extension(name).is_some_and(|extension| extension.is_in(&sent.extensions))
+            || registry::find_feature(name).is_some_and(|feature| feature.is_in(&sent.features))
     }
 
     fn has(&self, core: Option<Version>) -> bool {
-        core.is_some_and(|core| self.version >= core)
+        core.is_some_and(|core| self.gpu.api_version() >= core)
     }
+}
 
-    fn too_old_for(&self, required: Version) -> Reason {
-        Reason::OldVersion { required, found: self.version }
-    }
+/// The pairs that cannot be enabled together on this GPU.
+fn conflicts(gpu: &GpuInfo) -> impl Iterator<Item = &'static [&'static str; 2]> + use<> {
+    let by_version = (gpu.api_version() >= Version::V1_2).then_some(&rules::CONFLICT_FROM_1_2);
+    let is_fragile = gpu.robust_buffer_access_update_after_bind() == Some(false);
+    let by_robustness = if is_fragile { rules::ROBUSTNESS_CONFLICTS } else { &[] };
+    rules::CONFLICTS.iter().chain(by_version).chain(by_robustness)
 }

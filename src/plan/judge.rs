@@ -1,17 +1,11 @@
 //! Judges each GPU against the requirements, and ranks the fit ones.
 
-use super::{
-    enable::{Enabler, Obstacle},
-    queues::assign,
-    requirements::Preferred,
-    swapchain::usable_formats,
-};
+use super::{device, queues::assign, requirements::Preferred, swapchain::usable_formats, version};
 use crate::{
     GpuInfo, Reason, Report, Requirements, Result, Verdict,
-    gpu::{class::Class, info::Source},
+    gpu::class::Class,
     queue::Assignment,
-    registry,
-    report::{Enabled, Findings},
+    report::{DevicePlan, Findings},
 };
 use smallvec::SmallVec;
 use std::cmp::Reverse;
@@ -26,7 +20,8 @@ pub(crate) enum Purpose {
 
 /// # Checking
 impl Requirements {
-    /// Judges and ranks `gpus` just as `select` would. It calls no driver and ignores `VKSTAGE_GPU`.
+    /// Judges and ranks `gpus` just as `select` would. It calls no driver and reads no
+    /// environment variable.
     /// A report in which no GPU fits is not an error here.
     ///
     /// # Errors
@@ -54,86 +49,58 @@ pub(crate) fn plan(needs: &Requirements, gpus: &[GpuInfo], purpose: Purpose) -> 
     if purpose == Purpose::Compute {
         refuse_presenting(needs)?;
     }
-    let gpus = gpus.iter().enumerate().map(|(index, gpu)| GpuInfo { index, ..gpu.clone() });
-    let mut verdicts: Vec<_> = gpus.map(|gpu| judge(needs, gpu, purpose)).collect();
-    let mut ranking: Vec<_> = (0..verdicts.len()).filter(|&gpu| verdicts[gpu].is_fit()).collect();
-    let standings: Vec<_> = verdicts.iter_mut().map(|verdict| standing(needs, verdict)).collect();
-    // The sort is stable, so ties keep the loader's order.
-    ranking.sort_by_key(|&gpu| &standings[gpu]);
-    Ok(Report { verdicts, ranking })
+    let mut verdicts = Vec::with_capacity(gpus.len());
+    let mut standings = Vec::with_capacity(gpus.len());
+    for (index, gpu) in gpus.iter().enumerate() {
+        let gpu = gpu.clone().with_index(index);
+        let mut findings = Findings::default();
+        let device = judge(needs, &gpu, purpose, &mut findings);
+        if findings.reasons().is_empty() {
+            standings.push((standing(needs, &gpu, &mut findings), index));
+        }
+        verdicts.push(Verdict::new(gpu, findings, device));
+    }
+    // The index comes last, so ties keep the loader's order.
+    standings.sort_unstable();
+    Ok(Report::new(verdicts, standings.into_iter().map(|(_, index)| index).collect()))
 }
 
 #[cfg(feature = "compute")]
 fn refuse_presenting(needs: &Requirements) -> Result<()> {
     const PROBLEM: &str = "a compute-only device has no surface to present to";
     let mut requests = needs.requests.iter();
-    match requests.find(|request| request.terms().selector.asks_for(crate::queue::PRESENT, true)) {
+    match requests.find(|request| request.is_for_presenting()) {
         Some(request) => Err(request.invalid(PROBLEM)),
         None if needs.surface_formats.is_empty() => Ok(()),
         None => Err(crate::Error::invalid("requiring a surface format", PROBLEM)),
     }
 }
 
-fn judge(needs: &Requirements, gpu: GpuInfo, purpose: Purpose) -> Verdict {
-    let mut findings = Findings::default();
-    findings.reasons.extend(gpu.facts.failures.iter().cloned().map(Reason::Call));
-    let (mut enabled, mut queues) = Default::default();
-    if !matches!(gpu.facts.source, Source::Unreadable) {
-        check_version(needs, &gpu, &mut findings);
-        enabled = enable(needs, &gpu, purpose, &mut findings);
-        check_predicates(needs, &gpu, &mut findings);
-        queues = plan_queues(needs, &gpu, purpose, &mut findings);
-        if purpose == Purpose::Presenting {
-            check_surface(needs, &gpu, &mut findings);
-        }
-    }
-    if !findings.reasons.is_empty() {
-        (enabled, queues) = Default::default();
-    }
-    Verdict { gpu, findings, queues, enabled, was_tried: false }
-}
-
-fn check_version(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
-    let (required, usable, own) = (needs.version, gpu.api_version(), gpu.facts.own_api_version);
-    if own < required {
-        findings.reject(Reason::OldVersion { required, found: own });
-    } else if usable < required {
-        findings.reject(Reason::OldLoader { required, found: usable });
-    }
-}
-
-fn enable(
+fn judge(
     needs: &Requirements,
     gpu: &GpuInfo,
     purpose: Purpose,
     findings: &mut Findings,
-) -> Enabled {
-    const SUBSET: &str = "VK_KHR_portability_subset";
-    let mut enabler = Enabler::new(gpu);
+) -> DevicePlan {
+    for failure in gpu.failures() {
+        findings.reject(Reason::Call(failure.clone()));
+    }
+    if gpu.is_unreadable() {
+        return DevicePlan::default();
+    }
+    if let Err(reason) = version::check(gpu, needs.version) {
+        findings.reject(reason);
+    }
     let swapchain = Some("VK_KHR_swapchain")
         .filter(|name| purpose == Purpose::Presenting && !needs.required.contains(name));
-    for name in swapchain.into_iter().chain(needs.required.iter().copied()) {
-        match enabler.enable(name) {
-            Ok(()) => {}
-            Err(Obstacle::Known(reason)) => findings.reject(reason),
-            Err(Obstacle::Unchecked(unknown)) if unknown == name => {
-                findings.could_not_check(format!("{name} (the file does not say)"));
-            }
-            Err(Obstacle::Unchecked(unknown)) => {
-                findings
-                    .could_not_check(format!("{name} (the file does not say if it has {unknown})"));
-            }
-        }
+    let required = swapchain.into_iter().chain(needs.required.iter().copied());
+    let (essential, enabled) = device::choose(gpu, required, &needs.optional, findings);
+    check_predicates(needs, gpu, findings);
+    let queues = plan_queues(needs, gpu, purpose, findings);
+    if purpose == Purpose::Presenting {
+        check_surface(needs, gpu, findings);
     }
-    // Without the subset's features, things that are core Vulkan elsewhere would fail.
-    let subset = gpu.extensions().khr_portability_subset.then(|| {
-        [SUBSET].into_iter().chain(registry::features_of(SUBSET).map(|feature| feature.name))
-    });
-    for name in subset.into_iter().flatten().chain(needs.optional.iter().copied()) {
-        // Whatever stands in the way, the app does without.
-        let _ = enabler.enable(name);
-    }
-    enabler.enabled()
+    DevicePlan { queues, enabled, essential }
 }
 
 fn check_predicates(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
@@ -152,17 +119,17 @@ fn plan_queues(
     purpose: Purpose,
     findings: &mut Findings,
 ) -> Vec<Assignment> {
-    if matches!(gpu.facts.source, Source::File { lists_families: false }) {
+    if gpu.is_silent_on_families() {
         findings.could_not_check("queues (the file lists no families)");
         return Vec::new();
     }
-    if !gpu.facts.may_have_more_families {
+    if !gpu.may_have_more_families() {
         return assign_queues(needs, gpu, purpose, findings);
     }
     // More families could only help, so a plan that works on these is a real one.
     let mut trial = findings.clone();
     let queues = assign_queues(needs, gpu, purpose, &mut trial);
-    if trial.reasons.len() > findings.reasons.len() {
+    if trial.reasons().len() > findings.reasons().len() {
         findings.could_not_check("queues (the file may not list every family)");
         return Vec::new();
     }
@@ -216,10 +183,12 @@ fn check_surface(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
 }
 
 /// What GPUs are sorted by, lowest first: the app's preferences, then the class.
-fn standing(needs: &Requirements, verdict: &mut Verdict) -> (SmallVec<[Reverse<u64>; 4]>, Class) {
-    let Verdict { gpu, findings, .. } = verdict;
+fn standing(
+    needs: &Requirements,
+    gpu: &GpuInfo,
+    findings: &mut Findings,
+) -> (SmallVec<[Reverse<u64>; 4]>, Class) {
     let scores = needs.preferences.iter().map(|preference| match preference {
-        _ if !findings.reasons.is_empty() => 0,
         Preferred::Ranked(ranking) => ranking.score(gpu),
         Preferred::Matching(predicate) => predicate.evaluate(gpu).map_or_else(
             || {

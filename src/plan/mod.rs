@@ -5,12 +5,15 @@
 mod requirements;
 
 mod choice;
+pub(crate) mod device;
 mod enable;
 pub(crate) mod instance;
 mod judge;
 pub(crate) mod queues;
 pub(crate) mod swapchain;
+pub(crate) mod version;
 pub(crate) mod window;
 
+pub(crate) use choice::find_fit;
 pub(crate) use judge::{Purpose, plan, unmet_preferences};
 pub use requirements::{CapabilitySet, Preference, Requirement, Requirements};

@@ -99,12 +99,21 @@ fn merge(into: &mut Capabilities, names: impl IntoIterator<Item = &'static str>)
 ///
 /// | Type | A GPU must |
 /// |---|---|
-/// | `Version` | have at least this Vulkan version, judged by the lower of its own and the instance's |
+/// | `Version` | have at least this [Vulkan version](GpuInfo::api_version) |
 /// | `DeviceFeatures` | have these. They are enabled, with any extension that provides them on this GPU |
-/// | `DeviceExtensions` | have these. They are enabled with their dependencies. One promoted to the GPU's Vulkan version counts as present |
+/// | `DeviceExtensions` | have these. They are enabled with their dependencies. One promoted to the GPU's Vulkan version counts as present if the GPU can do what it does |
 /// | [`Predicate<GpuInfo>`](crate::gpu) | pass this test |
 /// | `(Format, ColorSpace)` | offer this surface format. The presenter then uses it, or one of them if several are required |
 /// | [`Requirements`] | meet all of these. Their preferences, options and queues are added too |
+///
+/// vulkano has one field for features of one name, though their APIs differ. `mesh_shader`,
+/// `task_shader`, `cooperative_matrix` and `buffer_device_address` mean the standard ones, unless
+/// the app also asks for the other extension, such as `nv_mesh_shader`.
+///
+/// Some features were extensions first. On an older GPU, the extension stands in for
+/// `shader_draw_parameters`, `sampler_mirror_clamp_to_edge`, `sampler_filter_minmax` and
+/// `descriptor_indexing`. It cannot for `draw_indirect_count`, `shader_output_layer` and
+/// `shader_output_viewport_index`, because vulkano would refuse to use it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not something to require of a GPU",
     note = "instance extensions, layers and validation checks go before `.window(..)` or `.surface(..)`"

@@ -135,7 +135,7 @@ pub fn read_all(path: impl AsRef<Path>) -> Result<Vec<GpuInfo>, ProfileError> {
 /// they seem to be, and what to send.
 pub fn parse_all(contents: impl AsRef<[u8]>) -> Result<Vec<GpuInfo>, ProfileError> {
     let gpus = describe(contents.as_ref())?.into_iter().enumerate();
-    Ok(gpus.map(|(index, facts)| GpuInfo { index, ..GpuInfo::from_facts(facts) }).collect())
+    Ok(gpus.map(|(index, facts)| GpuInfo::from_facts(facts).with_index(index)).collect())
 }
 
 fn only(gpus: Vec<GpuInfo>) -> Result<GpuInfo, ProfileError> {

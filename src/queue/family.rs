@@ -12,6 +12,7 @@ pub struct QueueFamily {
     pub(crate) presents: Option<bool>,
     pub(crate) timestamp_bits: Option<u32>,
     pub(crate) copy_granularity: Option<[u32; 3]>,
+    pub(crate) has_unknown_flags: bool,
 }
 
 impl QueueFamily {
@@ -29,6 +30,7 @@ impl QueueFamily {
             presents: None,
             timestamp_bits: None,
             copy_granularity: None,
+            has_unknown_flags: false,
         }
     }
 
@@ -69,7 +71,9 @@ impl QueueFamily {
 
     /// `flags` may have bits that are newer than vulkano.
     pub(crate) fn from_raw(index: u32, flags: vk::QueueFlags, queue_count: u32) -> Self {
-        Self::new(flags.into(), queue_count).with_index(index)
+        let known = QueueFlags::from(flags);
+        let has_unknown_flags = vk::QueueFlags::from(known) != flags;
+        Self { index, has_unknown_flags, ..Self::new(known, queue_count) }
     }
 
     pub(crate) fn with_index(self, index: u32) -> Self {
@@ -93,9 +97,15 @@ impl QueueFamily {
         self.presents.or(self.has(QueueFlags::GRAPHICS).then_some(true))
     }
 
-    /// A video or optical-flow engine. It may copy too, but slowly.
-    pub(crate) fn is_video_engine(&self) -> bool {
-        self.has(QueueFlags::VIDEO_DECODE | QueueFlags::VIDEO_ENCODE | QueueFlags::OPTICAL_FLOW)
+    /// It does no kind of work that vulkano knows, as a data-graph engine does not.
+    pub(crate) fn is_unknown_engine(&self) -> bool {
+        (self.flags - QueueFlags::PROTECTED).is_empty()
+    }
+
+    /// An engine for video, optical flow or something newer. It may copy too, but slowly.
+    pub(crate) fn is_special_engine(&self) -> bool {
+        let video = QueueFlags::VIDEO_DECODE | QueueFlags::VIDEO_ENCODE | QueueFlags::OPTICAL_FLOW;
+        (self.has(video) || self.has_unknown_flags || self.is_unknown_engine())
             && !self.has(QueueFlags::GRAPHICS | QueueFlags::COMPUTE)
     }
 }

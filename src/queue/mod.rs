@@ -21,7 +21,8 @@
 //! All requests are assigned together, so the order that they were added in does not matter. In
 //! order of weight, the planner tries to:
 //!
-//! 1. keep off video and optical-flow families, unless nothing else can serve the request;
+//! 1. keep off engines for video, optical flow and the like, unless nothing else can serve the
+//!    request;
 //! 2. serve the optional requests;
 //! 3. give each request its own queue while queues last, and only then share;
 //! 4. meet preferences, the earlier ones first;
@@ -30,6 +31,9 @@
 //!
 //! So a bare `transfer()` lands on the copy engine where there is one, and shares the graphics
 //! queue on a GPU that has no other.
+//!
+//! A family that does nothing that vulkano knows of, such as a data-graph engine, serves only a
+//! request that names it with [`family`], or one for [`present`]. So `!graphics()` never lands there.
 //!
 //! Requests for several queues, and exclusive ones, can make the best assignment as hard as bin
 //! packing. With dozens of them competing, the search stops after a fixed amount of work and keeps
@@ -44,9 +48,8 @@ pub(crate) use request::MAX_QUEUES;
 pub use request::Request;
 
 use crate::{Predicate, QueueFamily};
+use request::{PRESENT, family_name};
 use vulkano::device::QueueFlags;
-
-pub(crate) const PRESENT: &str = "present";
 
 fn flag(name: &'static str, flag: QueueFlags) -> Predicate<QueueFamily> {
     Predicate::leaf(name, move |family: &QueueFamily| family.has(flag))
@@ -77,8 +80,10 @@ pub fn sparse_binding() -> Predicate<QueueFamily> {
     flag("sparse_binding", QueueFlags::SPARSE_BINDING)
 }
 
-/// It can have protected queues. To create them as such, set their flags in
-/// [`adjust_device`](crate::Builder::adjust_device).
+/// It can have protected queues.
+///
+/// To create them as such, require the `protected_memory` feature, and set the flag in
+/// [`adjust_device`](crate::Builder::adjust_device). It then holds for every queue of that family.
 pub fn protected() -> Predicate<QueueFamily> {
     flag("protected", QueueFlags::PROTECTED)
 }
@@ -110,7 +115,7 @@ pub fn count_at_least(count: u32) -> Predicate<QueueFamily> {
 
 /// It has this index. Indices mean different things on different GPUs.
 pub fn family(index: u32) -> Predicate<QueueFamily> {
-    custom(format!("family({index})"), move |family| family.index() == index)
+    custom(family_name(index), move |family| family.index() == index)
 }
 
 /// The app's own test, with a name for reports. It returns a `bool`, or an `Option<bool>` in which

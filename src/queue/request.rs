@@ -7,6 +7,13 @@ use std::{fmt, sync::Arc};
 /// The most queues in one request or one family. Real families have at most a few dozen.
 pub(crate) const MAX_QUEUES: usize = 256;
 
+/// The names of the two selectors that can single out a family which does no known work.
+pub(super) const PRESENT: &str = "present";
+
+pub(super) fn family_name(index: u32) -> String {
+    format!("family({index})")
+}
+
 /// A selector, with the details of how the app wants its queues.
 ///
 /// A selector has the same methods, so a request starts from one. By default a request is for one
@@ -75,6 +82,25 @@ impl Request {
     /// Whether both come from one value. Two that were written out separately are two requests.
     pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
         self.0.selector.is_clone_of(&other.0.selector) && self == other
+    }
+
+    /// Whether `family` can serve it. `None` if that hangs on an unknown fact.
+    pub(crate) fn matches(&self, family: &QueueFamily) -> Option<bool> {
+        if family.queue_count() == 0 || (family.is_unknown_engine() && !self.singles_out(family)) {
+            return Some(false);
+        }
+        self.terms().selector.evaluate(family)
+    }
+
+    fn singles_out(&self, family: &QueueFamily) -> bool {
+        let Terms { selector, preferences, .. } = self.terms();
+        let name = family_name(family.index());
+        let is_named = preferences.iter().chain([selector]).any(|test| test.asks_for(&name, true));
+        is_named || (self.is_for_presenting() && family.presents() != Some(false))
+    }
+
+    pub(crate) fn is_for_presenting(&self) -> bool {
+        self.terms().selector.asks_for(PRESENT, true)
     }
 
     pub(crate) fn terms(&self) -> &Terms {

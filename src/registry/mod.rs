@@ -2,59 +2,16 @@
 
 mod generated;
 mod rows;
+pub(crate) mod rules;
 
 #[cfg(feature = "profiles")]
 pub(crate) use generated::spellings;
 pub(crate) use rows::{Extension, Feature, Level, Need};
+#[cfg(feature = "profiles")]
+pub(crate) use rules::EXTENSION_FEATURES;
 
 use generated::capabilities as table;
 use vulkano::format::Format;
-
-/// From Vulkan's valid-usage rules, which vk.xml does not hold: an extension, and the core feature
-/// that must be enabled with it from the version that it was promoted to.
-pub(crate) const EXTENSION_FEATURES: &[(&str, &str)] = &[
-    ("VK_EXT_descriptor_indexing", "descriptorIndexing"),
-    ("VK_EXT_sampler_filter_minmax", "samplerFilterMinmax"),
-    ("VK_EXT_shader_viewport_index_layer", "shaderOutputLayer"),
-    ("VK_EXT_shader_viewport_index_layer", "shaderOutputViewportIndex"),
-    ("VK_KHR_draw_indirect_count", "drawIndirectCount"),
-    ("VK_KHR_sampler_mirror_clamp_to_edge", "samplerMirrorClampToEdge"),
-    ("VK_KHR_shader_draw_parameters", "shaderDrawParameters"),
-];
-
-/// Likewise: a feature, and another that must be enabled with it.
-pub(crate) const FEATURE_FEATURES: &[(&str, &str)] = &[
-    ("multiviewGeometryShader", "multiview"),
-    ("multiviewMeshShader", "multiview"),
-    ("multiviewTessellationShader", "multiview"),
-    ("primitiveFragmentShadingRateMeshShader", "primitiveFragmentShadingRate"),
-    (
-        "rayTracingPipelineShaderGroupHandleCaptureReplayMixed",
-        "rayTracingPipelineShaderGroupHandleCaptureReplay",
-    ),
-    ("robustBufferAccess2", "robustBufferAccess"),
-    ("sparseImageFloat32AtomicAdd", "shaderImageFloat32AtomicAdd"),
-    ("sparseImageFloat32AtomicMinMax", "shaderImageFloat32AtomicMinMax"),
-    ("sparseImageFloat32Atomics", "shaderImageFloat32Atomics"),
-    ("sparseImageInt64Atomics", "shaderImageInt64Atomics"),
-    ("variablePointers", "variablePointersStorageBuffer"),
-];
-
-/// Likewise: pairs of features or extensions that must not be enabled together.
-pub(crate) const CONFLICTS: &[[&str; 2]] = &[
-    ["VK_EXT_buffer_device_address", "VK_KHR_buffer_device_address"],
-    ["descriptorBuffer", "VK_AMD_shader_fragment_mask"],
-    ["fragmentDensityMap", "attachmentFragmentShadingRate"],
-    ["fragmentDensityMap", "pipelineFragmentShadingRate"],
-    ["fragmentDensityMap", "primitiveFragmentShadingRate"],
-    ["shadingRateImage", "attachmentFragmentShadingRate"],
-    ["shadingRateImage", "pipelineFragmentShadingRate"],
-    ["shadingRateImage", "primitiveFragmentShadingRate"],
-];
-
-/// One more pair, which conflicts only from Vulkan 1.2: before that, one provides the other.
-pub(crate) const CONFLICT_FROM_1_2: [&str; 2] =
-    ["VK_EXT_buffer_device_address", "bufferDeviceAddress"];
 
 pub(crate) fn find_feature(name: &str) -> Option<&'static Feature> {
     let at = table::FEATURES.binary_search_by_key(&name, |row| row.name).ok()?;
@@ -115,9 +72,17 @@ mod tests {
 
     #[test]
     fn the_written_rules_name_real_things() {
+        use rules::*;
         let pairs = EXTENSION_FEATURES.iter().chain(FEATURE_FEATURES).map(|&(a, b)| [a, b]);
-        for name in pairs.chain(CONFLICTS.iter().copied()).chain([CONFLICT_FROM_1_2]).flatten() {
+        let conflicts = CONFLICTS.iter().chain(ROBUSTNESS_CONFLICTS).chain([&CONFLICT_FROM_1_2]);
+        for name in pairs.chain(conflicts.copied()).flatten() {
             assert!(find_feature(name).is_some() || find_extension(name).is_some(), "{name}");
+        }
+        for (extension, proof) in OPTIONAL_IN_CORE {
+            assert!(find_extension(extension).unwrap().core.is_some(), "{extension}");
+            if let Proof::AnyFeature(names) = proof {
+                assert!(names.iter().all(|name| features_of(extension).any(|f| f.name == *name)));
+            }
         }
     }
 }

@@ -16,6 +16,20 @@ pub(crate) struct Feature {
     pub core: Option<Version>,
     /// The extensions that provide it, most standard first.
     pub extensions: &'static [&'static str],
+    /// Extensions with a feature of the same name and another API. vulkano has one field for both.
+    pub namesakes: &'static [&'static str],
+}
+
+impl Feature {
+    pub fn is_in(&self, set: &DeviceFeatures) -> bool {
+        *(self.field)(&mut { *set })
+    }
+
+    pub fn alone(&self) -> DeviceFeatures {
+        let mut set = DeviceFeatures::empty();
+        *(self.field)(&mut set) = true;
+        set
+    }
 }
 
 pub(crate) struct Extension {
@@ -25,6 +39,21 @@ pub(crate) struct Extension {
     pub core: Option<Version>,
     /// What it depends on: all of any one list. The lists with fewest extensions come first.
     pub needs: &'static [&'static [Need]],
+}
+
+impl Extension {
+    /// The set of just this, which is empty for an instance extension.
+    pub fn alone(&self) -> DeviceExtensions {
+        let mut set = DeviceExtensions::empty();
+        if let Level::Device(field) = self.level {
+            *field(&mut set) = true;
+        }
+        set
+    }
+
+    pub fn is_in(&self, set: &DeviceExtensions) -> bool {
+        matches!(self.level, Level::Device(field) if *field(&mut { *set }))
+    }
 }
 
 pub(crate) enum Level {
@@ -42,8 +71,9 @@ pub(super) const fn feature(
     field: Field<DeviceFeatures>,
     core: Option<Version>,
     extensions: &'static [&'static str],
+    namesakes: &'static [&'static str],
 ) -> Feature {
-    Feature { name, field, core, extensions }
+    Feature { name, field, core, extensions, namesakes }
 }
 
 pub(super) const fn device(

@@ -7,11 +7,19 @@ use std::borrow::Cow;
 /// What has been found out about one GPU.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Findings {
-    pub reasons: Vec<Reason>,
-    pub unchecked: SmallVec<[Cow<'static, str>; 2]>,
+    reasons: Vec<Reason>,
+    unchecked: SmallVec<[Cow<'static, str>; 2]>,
 }
 
 impl Findings {
+    pub fn reasons(&self) -> &[Reason] {
+        &self.reasons
+    }
+
+    pub fn unchecked(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.unchecked.iter().map(|what| &**what)
+    }
+
     pub fn reject(&mut self, reason: Reason) {
         self.reasons.push(reason);
     }

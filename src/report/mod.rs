@@ -3,14 +3,16 @@
 mod enabled;
 mod findings;
 mod reason;
+mod verdict;
 
-pub(crate) use enabled::Enabled;
+pub(crate) use enabled::{Capabilities, Enabled};
 pub(crate) use findings::Findings;
 pub use reason::Reason;
+pub(crate) use verdict::DevicePlan;
+pub use verdict::Verdict;
 
-use crate::{GpuInfo, queue::Assignment};
+use crate::{CallError, call::Quoted};
 use std::fmt;
-use vulkano::device::{DeviceExtensions, DeviceFeatures};
 
 /// A verdict on every GPU, and the order of the fit ones. It prints as text for people.
 ///
@@ -33,19 +35,9 @@ use vulkano::device::{DeviceExtensions, DeviceFeatures};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Report {
-    pub(crate) verdicts: Vec<Verdict>,
+    verdicts: Vec<Verdict>,
     /// Indices of the fit GPUs, best first.
-    pub(crate) ranking: Vec<usize>,
-}
-
-/// Whether one GPU fits: if so with which queues, and if not, every reason why.
-#[derive(Clone, Debug)]
-pub struct Verdict {
-    pub(crate) gpu: GpuInfo,
-    pub(crate) findings: Findings,
-    pub(crate) queues: Vec<Assignment>,
-    pub(crate) enabled: Enabled,
-    pub(crate) was_tried: bool,
+    ranking: Vec<usize>,
 }
 
 impl Report {
@@ -64,6 +56,18 @@ impl Report {
         self.ranking().next()
     }
 
+    /// The errors that the Vulkan loader gave as it found these GPUs. If a driver is installed and
+    /// its GPU is missing here, they say why. They can also be about a driver or a layer that this
+    /// machine has no use for.
+    pub fn loader_errors(&self) -> &[String] {
+        self.verdicts.first().map_or(&[], |verdict| verdict.gpu().loader_errors())
+    }
+
+    /// `ranking` holds the indices of the fit ones, best first.
+    pub(crate) fn new(verdicts: Vec<Verdict>, ranking: Vec<usize>) -> Self {
+        Self { verdicts, ranking }
+    }
+
     /// [`chosen`](Self::chosen), for the stages that prove there is one.
     pub(crate) fn first(&self) -> &Verdict {
         &self.verdicts[self.ranking[0]]
@@ -78,58 +82,18 @@ impl Report {
     /// Takes a GPU that would not start out of the ranking.
     pub(crate) fn record_failure(&mut self, index: usize, reason: Reason) {
         self.ranking.retain(|&fit| fit != index);
-        self.verdicts[index].was_tried = true;
-        self.verdicts[index].findings.reject(reason);
-    }
-}
-
-impl Verdict {
-    /// The GPU.
-    pub fn gpu(&self) -> &GpuInfo {
-        &self.gpu
+        self.verdicts[index].record_failure(reason);
     }
 
-    /// Whether nothing is known to stand against it. See [`unchecked`](Self::unchecked) too.
-    pub fn is_fit(&self) -> bool {
-        self.reasons().is_empty()
+    /// Notes what a GPU's device was really created with.
+    pub(crate) fn record_enabled(&mut self, index: usize, enabled: Enabled) {
+        self.verdicts[index].record_enabled(enabled);
     }
 
-    /// Everything that stands against it.
-    pub fn reasons(&self) -> &[Reason] {
-        &self.findings.reasons
-    }
-
-    /// Whether it met the requirements, but then failed when `build` tried it.
-    pub fn failed_to_start(&self) -> bool {
-        self.was_tried
-    }
-
-    /// What could not be checked, in words, because a fact about the GPU is unknown. Such a check
-    /// never rejects the GPU.
-    pub fn unchecked(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.findings.unchecked.iter().map(|what| &**what)
-    }
-
-    /// Its queue plan: graphics and present, then the app's requests. Empty if it was rejected.
-    pub fn queues(&self) -> &[Assignment] {
-        &self.queues
-    }
-
-    /// The features that it would have enabled.
-    pub fn features(&self) -> DeviceFeatures {
-        self.enabled.features
-    }
-
-    /// The extensions that it would have enabled, and those asked for that it has as core Vulkan.
-    pub fn extensions(&self) -> DeviceExtensions {
-        self.enabled.extensions | self.enabled.promoted
-    }
-
-    /// Its name and reasons on one line, for the log.
-    pub(crate) fn summary(&self) -> String {
-        let reasons: Vec<_> = self.reasons().iter().map(Reason::to_string).collect();
-        let why = if self.is_fit() { "fits, but ranks lower".into() } else { reasons.join("; ") };
-        format!("{:?}: {why}", self.gpu)
+    /// Plans a GPU's device without its options, with which it met `failure`. Returns a line for
+    /// the log, or `None` if there were none.
+    pub(crate) fn drop_options(&mut self, index: usize, failure: &CallError) -> Option<String> {
+        self.verdicts[index].drop_options(failure)
     }
 }
 
@@ -138,28 +102,14 @@ impl fmt::Display for Report {
         for (index, verdict) in self.verdicts.iter().enumerate() {
             let status = match self.ranking.iter().position(|&fit| fit == index) {
                 Some(place) => format!("fits, ranked {}", place + 1),
-                None if verdict.was_tried => "tried, and failed".into(),
+                None if verdict.failed_to_start() => "tried, and failed".into(),
                 None => "unfit".into(),
             };
             let separator = if index == 0 { "" } else { "\n" };
-            write!(f, "{separator}{:?}: {status}", verdict.gpu)?;
-            for reason in verdict.reasons() {
-                write!(f, "\n  - {reason}")?;
-            }
-            if !verdict.is_fit() {
-                continue;
-            }
-            for assignment in verdict.queues() {
-                write!(f, "\n  {assignment}")?;
-            }
-            for what in verdict.unchecked() {
-                write!(f, "\n  not checked: {what}")?;
-            }
-            if let Some(uuid) = verdict.gpu.uuid_text() {
-                write!(f, "\n  UUID {uuid}")?;
-            }
+            write!(f, "{separator}{:?}: {status}", verdict.gpu())?;
+            verdict.write_details(f)?;
         }
-        Ok(())
+        write!(f, "{}", Quoted(self.loader_errors()))
     }
 }
 

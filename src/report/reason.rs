@@ -16,13 +16,15 @@ pub enum Reason {
         /// What it has.
         found: Version,
     },
-    /// Its own Vulkan version would do, but the loader's is too low.
+    /// Its own Vulkan version would do, but the instance holds it back.
     #[non_exhaustive]
     OldLoader {
         /// What is needed.
         required: Version,
-        /// What the loader has.
+        /// What the instance allows.
         found: Version,
+        /// Whether the limit is the app's `max_api_version`. If not, it is a Vulkan 1.0 loader.
+        is_apps_limit: bool,
     },
     /// Its driver, or its file, does not list this feature as supported.
     MissingFeature(&'static str),
@@ -60,6 +62,12 @@ pub enum Reason {
     Call(CallError),
 }
 
+impl Reason {
+    pub(crate) fn dependency(of: &'static str, cause: Self) -> Self {
+        Self::Dependency { of, cause: Box::new(cause) }
+    }
+}
+
 impl fmt::Display for Reason {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -67,10 +75,14 @@ impl fmt::Display for Reason {
                 let (found, required) = tell_apart(*found, *required);
                 write!(f, "has Vulkan {found}, and {required} is required")
             }
-            Self::OldLoader { required, found } => {
+            Self::OldLoader { required, found, is_apps_limit } => {
                 let (found, required) = tell_apart(*found, *required);
-                write!(f, "has the required Vulkan {required}, but the loader has only {found}")?;
- f.write_str(": update the Vulkan loader")
+                write!(f, "has the required Vulkan {required}, but ")?;
+                if *is_apps_limit {
+                    write!(f, "the app's max_api_version is {found}")
+                } else {
+                    write!(f, "the loader has only {found}: update the Vulkan loader")
+                }
             }
             Self::MissingFeature(name) => write!(f, "feature {name} is not listed as supported"),
             Self::MissingExtension(name) => write!(f, "extension {name} is not listed"),

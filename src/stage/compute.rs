@@ -19,9 +19,7 @@
 use super::{Builder, NoSurface, Ready, Selected, candidates::Candidates};
 use crate::{
     CapabilitySet, GpuInfo, Preference, Requirement, Requirements, Result,
-    driver::{instance::Vulkan, probe},
-    plan::Purpose,
-    queue::Request,
+    driver::instance::Vulkan, plan::Purpose, queue::Request,
 };
 use std::sync::Arc;
 use vulkano::{device::Queue, instance::Instance};
@@ -45,8 +43,7 @@ impl Builder<NoSurface> {
     ///
     /// As for [`probe`](Self::probe).
     pub fn compute_only(self) -> Result<Builder<WithInstance>> {
-        let vulkan = Vulkan::new(&self.0.settings)?;
-        let gpus = probe::list(&vulkan.instance)?;
+        let (vulkan, gpus) = Vulkan::start(&self.0.settings)?;
         Ok(Builder(WithInstance { candidates: Candidates::new(vulkan, gpus) }))
     }
 }

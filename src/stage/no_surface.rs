@@ -6,7 +6,6 @@ use crate::{
     driver::{
         call::catch_panic,
         instance::{Settings, Vulkan},
-        probe,
         surface::{Handles, Headless, Source, extensions_for},
     },
     plan,
@@ -158,7 +157,7 @@ impl Builder<NoSurface> {
         let mut settings = self.0.settings.clone();
         // So that `Requirements::check` finds that these GPUs can have a swapchain.
         settings.request.optional.extensions.khr_surface = true;
-        Vulkan::new(&settings)?.describe()
+        Vulkan::describe(&settings)
     }
 
     /// Creates the instance, opens a winit window and makes its surface. Call it from `resumed`.
@@ -234,8 +233,7 @@ impl Builder<NoSurface> {
         open_window: impl FnOnce() -> Result<S>,
     ) -> Result<Builder<WithSurface>> {
         self.0.settings.request.surface = extensions;
-        let vulkan = Vulkan::new(&self.0.settings)?;
-        let gpus = probe::list(&vulkan.instance)?;
+        let (vulkan, gpus) = Vulkan::start(&self.0.settings)?;
         WithSurface::new(vulkan, gpus, open_window()?).map(Builder)
     }
 }

@@ -117,9 +117,10 @@ impl<Kind> Ready<Kind> {
         &self.report
     }
 
-    /// The features that are enabled.
+    /// The features that are enabled, and those asked for that this GPU has as an extension, such as
+    /// `sampler_mirror_clamp_to_edge` before Vulkan 1.2.
     pub fn features(&self) -> DeviceFeatures {
-        *self.device.enabled_features()
+        *self.device.enabled_features() | self.report.first().features()
     }
 
     /// The extensions that are enabled, and those asked for that this GPU has as core Vulkan.

@@ -2,16 +2,23 @@
 
 use super::{Builder, Ready, Windowed, candidates::Candidates};
 use crate::{
-    Error, GpuInfo, PresentOptions, Presenter, Reason, Report, Result, Verdict,
+    CallError, Error, GpuInfo, PresentOptions, Presenter, Reason, Report, Result, Verdict,
     adjust::Adjustments,
+    call::Quoted,
     driver::{call::guarded, queues::QueueSet},
-    gpu::class::Class,
+    gpu::{self, class::Class},
     plan::{self, Purpose, queues::assign},
 };
 use std::env;
 use vulkano::device::{Device, DeviceCreateInfo};
 
 const GPU_VARIABLE: &str = "VKSTAGE_GPU";
+
+/// Each makes the loader, or a layer, list the user's choice first.
+const SYSTEM_VARIABLES: [&str; 4] =
+    ["MESA_VK_DEVICE_SELECT", "DRI_PRIME", "VK_LOADER_DEVICE_SELECT", "__NV_PRIME_RENDER_OFFLOAD"];
+
+const CREATE_DEVICE: &str = "vkCreateDevice";
 
 /// The third stage of a [`Builder`]: a GPU meets every requirement, and its queues are planned.
 ///
@@ -69,6 +76,9 @@ impl<Kind> Builder<Selected<Kind>> {
     /// Changes the device's create-info just before each use. vulkano checks the result. It must
     /// keep the planned queues, and may add to them.
     ///
+    /// A feature or extension that it adds brings its dependencies, as with `require`. A GPU that
+    /// lacks it fails to start.
+    ///
     /// ```
     /// # let selected = vkstage::Builder::new("Hello").surface(testkit::window())?.select()?;
     /// let ready = selected
@@ -90,7 +100,8 @@ impl<Kind> Builder<Selected<Kind>> {
 impl<Kind: Clone> Builder<Selected<Kind>> {
     /// Creates the logical device and its queues.
     ///
-    /// If that fails, it tries the next fit GPU, unless the first was chosen explicitly or
+    /// If that fails, it tries the same GPU without the optional features and extensions. Then it
+    /// tries the next fit GPU, unless the first was chosen explicitly or
     /// [fallback is off](Self::without_fallback). Each failure is logged, and kept in
     /// [`Ready::report`].
     ///
@@ -118,7 +129,12 @@ impl Builder<Selected> {
 }
 
 impl<Kind> Selected<Kind> {
-    pub(super) fn new(candidates: Candidates, purpose: Purpose, kind: Kind) -> Result<Self> {
+    pub(super) fn new(mut candidates: Candidates, purpose: Purpose, kind: Kind) -> Result<Self> {
+        let is_set = |name: &&str| env::var_os(name).is_some_and(|value| !value.is_empty());
+        if let Some(name) = SYSTEM_VARIABLES.into_iter().find(is_set) {
+            log::info!("{name} is set, so the GPU that the loader lists first is preferred");
+            candidates.ask(|needs| needs.prefer(gpu::score(name, |gpu| (gpu.index() == 0).into())));
+        }
         let gpus: Vec<_> = candidates.gpus.iter().map(|gpu| gpu.info.clone()).collect();
         let report = plan::plan(&candidates.requirements, &gpus, purpose)?;
         for unfit in report.verdicts().iter().filter(|verdict| !verdict.is_fit()) {
@@ -138,7 +154,7 @@ impl<Kind> Selected<Kind> {
             candidates,
         };
         if !variable.trim().is_empty() {
-            let index = selected.report.find_fit(&variable);
+            let index = plan::find_fit(&selected.report, &variable);
             selected.choose(index, format!("{GPU_VARIABLE}={variable:?}"))
         } else if selected.report.chosen().is_none() {
             Err(Error::NoFitGpu(Box::new(selected.report)))
@@ -159,7 +175,8 @@ impl<Kind: Clone> Selected<Kind> {
     /// Goes down the ranking until a GPU gets through both device creation and `finish`.
     fn start<T>(mut self, finish: impl Fn(&Ready<Kind>) -> Result<T>) -> Result<(Ready<Kind>, T)> {
         while let Some(verdict) = self.report.chosen() {
-            let reason = match self.create(verdict).and_then(|ready| Ok((finish(&ready)?, ready))) {
+            let gpu = verdict.gpu().clone();
+            let reason = match self.create().and_then(|ready| Ok((finish(&ready)?, ready))) {
                 Ok((extra, ready)) => {
                     self.announce();
                     return Ok((ready, extra));
@@ -169,7 +186,6 @@ impl<Kind: Clone> Selected<Kind> {
                 // The app's own mistake, which another GPU would not cure.
                 Err(other) => return Err(other),
             };
-            let gpu = verdict.gpu().clone();
             log::warn!("{gpu:?} failed to start: {reason}");
             self.report.record_failure(gpu.index(), reason);
             let is_held = !self.may_fall_back && self.report.chosen().is_some();
@@ -181,31 +197,47 @@ impl<Kind: Clone> Selected<Kind> {
         Err(Error::NoFitGpu(Box::new(self.report)))
     }
 
-    fn create(&self, verdict: &Verdict) -> Result<Ready<Kind>> {
+    /// Creates the device on the first GPU. A driver can list a feature and then refuse it, as
+    /// NVIDIA's does with ray tracing, and an optional one must not cost the GPU.
+    fn create(&mut self) -> Result<Ready<Kind>> {
+        let outcome = self.create_as_planned();
+        let gpu = self.report.first().gpu().clone();
+        if let Err(Error::Call(failure) | Error::DeviceLost(failure)) = &outcome
+            && let Some(dropped) = self.report.drop_options(gpu.index(), failure)
+        {
+            log::warn!("{gpu:?} is {dropped}");
+            return self.create_as_planned();
+        }
+        outcome
+    }
+
+    fn create_as_planned(&self) -> Result<Ready<Kind>> {
         let Candidates { gpus, requirements, vulkan, .. } = &self.candidates;
-        let (gpu, plan) = (verdict.gpu(), verdict.queues());
-        let physical = gpus[gpu.index()].physical.clone()?;
-        let info = self.adjustments.apply(DeviceCreateInfo {
+        let verdict = self.report.first();
+        let gpu = verdict.gpu();
+        let assignments = verdict.queues();
+        let planned = verdict.enabled();
+        let mut info = self.adjustments.apply(DeviceCreateInfo {
             queue_create_infos: assign::create_infos(
-                plan,
+                assignments,
                 gpu.queue_families(),
                 requirements.all_queues,
             ),
-            enabled_extensions: verdict.enabled.extensions,
-            enabled_features: verdict.enabled.features,
+            enabled_extensions: planned.sent.extensions,
+            enabled_features: planned.sent.features,
             ..Default::default()
         });
-        let (device, queues) = guarded("vkCreateDevice", || Device::new(physical, info))?;
-        let queues = QueueSet::new(queues, plan, plan.len() - requirements.requests.len())?;
+        let enabled = plan::device::complete(gpu, planned, &mut info);
+        let enabled = enabled.map_err(|reason| CallError::refused(CREATE_DEVICE, reason))?;
+        let physical = gpus[gpu.index()].physical.clone()?;
+        let (device, queues) = guarded(CREATE_DEVICE, || Device::new(physical, info))?;
+
+        let standing = assignments.len() - requirements.requests.len();
+        let queues = QueueSet::new(queues, assignments, standing)?;
+        let mut report = self.report.clone();
+        report.record_enabled(gpu.index(), enabled);
         let formats = requirements.surface_formats.clone();
-        Ok(Ready::new(
-            self.kind.clone(),
-            device,
-            queues,
-            self.report.clone(),
-            formats,
-            vulkan.clone(),
-        ))
+        Ok(Ready::new(self.kind.clone(), device, queues, report, formats, vulkan.clone()))
     }
 
     fn announce(&self) {
@@ -221,6 +253,7 @@ impl<Kind: Clone> Selected<Kind> {
             None if why.is_empty() => "There is no other GPU: is its driver installed?".into(),
             None => format!("Passed over: {}", why.join(". ")),
         };
-        log::warn!("using {gpu:?}, a software renderer, which is slow. {why}");
+        let loader = Quoted(self.report.loader_errors());
+        log::warn!("using {gpu:?}, a software renderer, which is slow. {why}{loader}");
     }
 }

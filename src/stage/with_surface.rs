@@ -5,7 +5,7 @@ use crate::{
     CapabilitySet, Error, GpuInfo, Preference, Requirement, Requirements, Result,
     driver::{
         instance::Vulkan,
-        probe::{self, Gpu},
+        probe::Gpu,
         surface::{Adopted, Source, Target},
     },
     plan::Purpose,
@@ -61,8 +61,7 @@ impl Builder<WithSurface> {
     ///
     /// [`NoGpu`](Error::NoGpu), or [`Call`](Error::Call) if the GPUs cannot be listed.
     pub fn from_surface(surface: Arc<Surface>) -> Result<Self, Error> {
-        let vulkan = Vulkan::adopt(surface.instance().clone());
-        let gpus = probe::list(&vulkan.instance)?;
+        let (vulkan, gpus) = Vulkan::adopt(surface.instance().clone())?;
         WithSurface::new(vulkan, gpus, Adopted(surface)).map(Self)
     }
 
@@ -99,7 +98,8 @@ impl Builder<WithSurface> {
         self
     }
 
-    /// Enables each feature or extension in `set` that the GPU has. It never rejects a GPU.
+    /// Enables each feature or extension in `set` that the GPU has. It never rejects a GPU: if the
+    /// device cannot be created with them, `build` tries the same GPU without them all.
     /// [`Ready::features`](crate::Ready::features) and
     /// [`extensions`](crate::Ready::extensions) tell which were enabled.
     pub fn enable_if_available(mut self, set: impl CapabilitySet) -> Self {
@@ -111,6 +111,10 @@ impl Builder<WithSurface> {
     ///
     /// Earlier preferences weigh more. After them come discrete, integrated and virtual GPUs, then
     /// layered drivers such as Dozen, then software. Ties keep the loader's order.
+    ///
+    /// The user's own system setting weighs less than a preference and more than the type. If
+    /// `MESA_VK_DEVICE_SELECT`, `DRI_PRIME`, `VK_LOADER_DEVICE_SELECT` or
+    /// `__NV_PRIME_RENDER_OFFLOAD` is set, the GPU that the loader lists first goes first.
     pub fn prefer(mut self, preference: impl Preference) -> Self {
         self.0.candidates.ask(|needs| needs.prefer(preference));
         self
@@ -139,9 +143,9 @@ impl Builder<WithSurface> {
     /// Judges every GPU, plans its queues, and ranks the fit ones.
     ///
     /// The person running the app can pick a fit GPU with the environment variable `VKSTAGE_GPU`.
-    /// A number below the GPU count is an index, as the report prints it. Anything else is a UUID
-    /// or part of a name. Case and surrounding spaces do not matter, and empty means unset. It
-    /// beats the app's preferences, and that GPU is never swapped for another.
+    /// A number below the GPU count is an index, as the report prints it. Anything else is a
+    /// [key](GpuInfo::key), a UUID or part of a name. Case and surrounding spaces do not matter, and
+    /// empty means unset. It beats the app's preferences, and that GPU is never swapped for another.
     ///
     /// # Errors
     ///

@@ -7,9 +7,10 @@ use log::{Level, LevelFilter};
 use std::sync::Arc;
 use testkit::{Gpu, Simulation};
 use vkstage::{
-    Builder, Error, PresentOptions, Ready, Validation, gpu,
+    Builder, Error, PresentOptions, Validation, gpu,
     vulkano::{
         VulkanObject,
+        device::Device,
         format::Format,
         image::ImageUsage,
         instance::debug::ValidationFeatureEnable as Check,
@@ -156,12 +157,9 @@ fn the_presenter_tells_what_it_got_and_switches_vsync() {
 }
 
 /// Makes a mistake that the validation layer reports, and that does the driver no harm.
-fn misuse(ready: &Ready) {
-    let device = ready.device();
-    let (info, mut semaphore) = (
-        vk::SemaphoreCreateInfo::default().flags(vk::SemaphoreCreateFlags::from_raw(1)),
-        vk::Semaphore::null(),
-    );
+fn misuse(device: &Device) {
+    let info = vk::SemaphoreCreateInfo::default().flags(vk::SemaphoreCreateFlags::from_raw(1));
+    let mut semaphore = vk::Semaphore::null();
     // SAFETY: the pointers are valid, and drivers ignore these reserved flags.
     unsafe {
         let _ = (device.fns().v1_0.create_semaphore)(
@@ -179,7 +177,7 @@ fn errors_are_counted_logged_and_kept_within_the_filter() {
     for (filter, is_heard) in [(LevelFilter::Error, true), (LevelFilter::Off, false)] {
         let builder = validated().message_level(filter).surface(testkit::window()).unwrap();
         let ready = builder.select().unwrap().build().unwrap();
-        let ((), log) = logged(|| misuse(&ready));
+        let ((), log) = logged(|| misuse(ready.device()));
         assert_eq!(ready.messages().error_count(), 1);
         assert_eq!(log.starts_with("ERROR"), is_heard);
         let kept: Vec<_> = ready
@@ -196,27 +194,36 @@ fn errors_are_counted_logged_and_kept_within_the_filter() {
 }
 
 #[test]
+fn errors_are_counted_while_a_presenter_outlives_the_ready() {
+    let (ready, presenter) = start(with_surface());
+    let messages = ready.messages().clone();
+    let device = ready.device().clone();
+    drop(ready);
+    misuse(&device);
+    assert_eq!(messages.error_count(), 1);
+    drop(presenter);
+}
+
+#[test]
 fn each_extra_check_reaches_the_layer() {
     let checks = [
-        (Check::SynchronizationValidation, "SYNCHRONIZATION"),
-        (Check::BestPractices, "BEST_PRACTICES"),
-        (Check::GpuAssistedReserveBindingSlot, "GPU_ASSISTED"),
-        (Check::DebugPrintf, "DEBUG_PRINTF"),
+        (Check::SynchronizationValidation, ["SYNCHRONIZATION", "Synchronization"]),
+        (Check::BestPractices, ["BEST_PRACTICES", "Best Practices"]),
+        (Check::GpuAssistedReserveBindingSlot, ["GPU_ASSISTED", "GPU-AV"]),
+        (Check::DebugPrintf, ["DEBUG_PRINTF", "Debug Printf"]),
     ];
-    for (check, name) in checks {
+    for (check, names) in checks {
         let builder = validated()
             .require(check)
             .enable_if_available(Check::DebugPrintf)
             .message_level(LevelFilter::Info);
         let ready = builder.surface(testkit::window()).unwrap().select().unwrap().build().unwrap();
-        // The layer announces what it has enabled.
-        assert!(
-            ready.messages().take().iter().any(|message| message.to_string().contains(name)),
-            "{name}"
-        );
+        // The layer announces what it has enabled, in words that differ between its versions.
+        let heard = format!("{:?}", ready.messages().take());
+        assert!(names.iter().any(|name| heard.contains(name)), "{names:?}");
         assert_valid(ready.messages());
     }
-    assert_snapshot!(validated().require(Check::GpuAssisted).require(Check::DebugPrintf).probe().unwrap_err(), @"the set of validation checks is invalid: the layer cannot run GpuAssisted and DebugPrintf together");
+    assert_snapshot!(validated().require(Check::GpuAssisted).require(Check::DebugPrintf).probe().unwrap_err(), @"the set of validation checks is invalid: vulkano does not allow GpuAssisted and DebugPrintf together");
 }
 
 #[test]
@@ -228,14 +235,17 @@ fn create_infos_can_be_adjusted_but_not_broken() {
         selected.clone().adjust_device(|info| info.queue_create_infos.clear()).build().unwrap_err();
     assert!(error.to_string().contains("queue_create_infos: is empty"), "{error}");
 
-    let selected = selected.adjust_device(|info| info.enabled_features.wide_lines = true);
+    let selected = selected.adjust_device(|info| info.enabled_features.fill_mode_non_solid = true);
     let options = options().adjust_swapchain(|info| info.image_format = Format::B8G8R8A8_UNORM);
     let (ready, mut presenter) = selected.build_with_presenter(options).unwrap();
-    assert!(ready.instance().enabled_extensions().khr_xcb_surface && ready.features().wide_lines);
+    assert!(
+        ready.instance().enabled_extensions().khr_xcb_surface
+            && ready.features().fill_mode_non_solid
+    );
     show(&ready, &mut presenter);
     presenter.resize([320, 200]);
     assert!(!show(&ready, &mut presenter));
-    presenter.set_present_modes([PresentMode::Immediate]);
+    presenter.set_present_modes([PresentMode::Mailbox]);
     assert!(show(&ready, &mut presenter) && presenter.format() == Format::B8G8R8A8_UNORM);
     finish(ready, presenter);
 }
@@ -277,10 +287,9 @@ fn vulkano_win_makes_the_surface_and_nothing_leaks() {
             check_pixels(&ready, &mut presenter, [64, 48]);
             finish(ready, presenter);
 
-            driver.fail(testkit::Fault::new(
-                "vkCreateXlibSurface",
-                vk::Result::ERROR_OUT_OF_HOST_MEMORY,
-            ));
+            for call in ["vkCreateXlibSurface", "vkCreateXcbSurface"] {
+                driver.fail(testkit::Fault::new(call, vk::Result::ERROR_OUT_OF_HOST_MEMORY));
+            }
             assert!(builder().unwrap_err().to_string().contains("OutOfHostMemory"));
             assert_eq!((driver.live(), Arc::strong_count(&window)), ([].into(), 1));
         },

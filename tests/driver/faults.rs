@@ -4,7 +4,10 @@ use crate::support::*;
 use ash::vk;
 use insta::assert_snapshot;
 use testkit::{Driver, Fault, Gpu, Simulation};
-use vkstage::{Builder, Error, Reason, Validation, gpu, queue, vulkano::VulkanError};
+use vkstage::{
+    Builder, Error, Reason, Validation, gpu, queue,
+    vulkano::{VulkanError, device::DeviceFeatures},
+};
 
 const FAILED: vk::Result = vk::Result::ERROR_INITIALIZATION_FAILED;
 
@@ -57,6 +60,7 @@ fn each_call_of_the_set_up_can_fail() {
     outcomes.sort();
     outcomes.dedup();
     assert_snapshot!(outcomes.join("\n"), @"
+    vkCreateDebugUtilsMessenger goes on
     vkCreateDebugUtilsMessenger is an error
     vkCreateDevice falls back
     vkCreateImageView falls back
@@ -64,10 +68,10 @@ fn each_call_of_the_set_up_can_fail() {
     vkCreateSemaphore falls back
     vkCreateSwapchain falls back
     vkCreateXlibSurface is an error
-    vkEnumerateDeviceExtensionProperties falls back
     vkEnumerateDeviceExtensionProperties goes on
     vkEnumerateInstanceExtensionProperties is an error
     vkEnumerateInstanceLayerProperties is an error
+    vkEnumeratePhysicalDevices goes on
     vkEnumeratePhysicalDevices is an error
     vkGetPhysicalDeviceImageFormatProperties goes on
     vkGetPhysicalDeviceSurfaceCapabilities falls back
@@ -216,6 +220,64 @@ fn an_explicit_choice_or_a_ban_stops_the_fallback() {
     GPU 1: Discrete: tried, and failed
       - vkCreateDevice returned InitializationFailed: initialization of an object could not be completed for implementation-specific reasons
     ");
+}
+
+#[test]
+fn an_optional_feature_never_costs_a_gpu() {
+    let picky = Gpu { refuses: |features| features.sampler_anisotropy != 0, ..Gpu::discrete() };
+    let driver = Simulation::with([Gpu::integrated(), picky]).start();
+    let anisotropy = DeviceFeatures { sampler_anisotropy: true, ..DeviceFeatures::empty() };
+    let required = DeviceFeatures { fill_mode_non_solid: true, ..DeviceFeatures::empty() };
+    let select = || {
+        let builder = on(&driver).unwrap().require(required).enable_if_available(anisotropy);
+        builder.select().unwrap()
+    };
+
+    let chosen = select().choose(1).unwrap();
+    let (ready, log) = logged(|| chosen.build().unwrap());
+    assert_eq!(ready.features(), required);
+    let verdict = ready.report().chosen().unwrap();
+    assert!(verdict.failure_with_options().is_some() && !verdict.failed_to_start());
+    assert_snapshot!(log, @"
+    WARN GPU 1: Discrete is tried again without the optional samplerAnisotropy, with which vkCreateDevice returned InitializationFailed: initialization of an object could not be completed for implementation-specific reasons
+    INFO using GPU 1: Discrete
+    ");
+    assert!(ready.report().to_string().contains("without the optional samplerAnisotropy"));
+    finish(ready, ());
+
+    // A GPU that fails either way does not cost the next one its options.
+    driver.fail(Fault::new("vkCreateDevice", vk::Result::ERROR_DEVICE_LOST).on(1));
+    driver.take_calls();
+    let ready = select().build().unwrap();
+    assert_eq!(ready.features(), required | anisotropy);
+    assert_eq!(driver.take_calls().iter().filter(|call| **call == "vkCreateDevice").count(), 3);
+    driver.heal();
+
+    let ready = on(&driver).unwrap().require(anisotropy).select().unwrap().build().unwrap();
+    assert_eq!(ready.gpu().name(), "Integrated");
+}
+
+#[test]
+fn a_list_of_gpus_that_is_incomplete_is_asked_for_again() {
+    let machine = Simulation::with([Gpu::integrated(), Gpu::discrete()]).undercounting();
+    let (_driver, builder) = simulate(machine);
+    assert_eq!(builder.select().unwrap().gpu().name(), "Discrete");
+
+    let driver = laptop();
+    driver.fail(Fault::new("vkEnumeratePhysicalDevices", vk::Result::INCOMPLETE).once_after(1));
+    assert_eq!(on(&driver).unwrap().gpus().len(), 2);
+    driver.fail(Fault::new("vkEnumeratePhysicalDevices", vk::Result::INCOMPLETE));
+    assert!(matches!(on(&driver), Err(Error::NoGpu)));
+}
+
+#[test]
+fn a_failed_enumeration_keeps_its_code() {
+    let driver = laptop();
+    driver.fail(Fault::new("vkEnumeratePhysicalDevices", FAILED));
+    let error = on(&driver).unwrap_err();
+    assert!(matches!(error, Error::NoGpu));
+    let text = error.to_string();
+    assert!(text.contains("\nvkEnumeratePhysicalDevices returned InitializationFailed"), "{text}");
 }
 
 #[test]

@@ -5,9 +5,10 @@ use ash::vk;
 use insta::assert_snapshot;
 use std::{
     env,
-    ffi::OsStr,
+    ffi::{OsStr, OsString},
     fs,
     os::unix::ffi::OsStrExt,
+    path::PathBuf,
     process::{Child, Command, Stdio},
     thread,
     time::Duration,
@@ -28,6 +29,76 @@ use vkstage::{
 
 fn text(value: &str) -> &OsStr {
     value.as_ref()
+}
+
+/// Adds `path` to one of the loader's lists. It ignores the second variable if the first is set.
+fn added_to(all: &'static str, extra: &'static str, path: PathBuf) -> (&'static str, OsString) {
+    let name = if env::var_os(all).is_some() { all } else { extra };
+    let old = env::var_os(name);
+    (name, env::join_paths(old.iter().flat_map(env::split_paths).chain([path])).unwrap())
+}
+
+const ABSENT_LIBRARY: &str = "libGLX_absent.so.0";
+
+fn broken_driver() -> PathBuf {
+    let manifest = scratch().join("broken.json");
+    let driver = format!(r#"{{"library_path": "{ABSENT_LIBRARY}", "api_version": "1.3.0"}}"#);
+    fs::write(&manifest, format!(r#"{{"file_format_version": "1.0.0", "ICD": {driver}}}"#))
+        .unwrap();
+    manifest
+}
+
+#[test]
+fn the_only_driver_does_not_load() {
+    in_children(
+        |run| {
+            let driver = broken_driver();
+            run(&[("VK_DRIVER_FILES", driver.as_ref()), ("VK_ICD_FILENAMES", driver.as_ref())]);
+        },
+        || {
+            let builder = || Builder::new("Test").validation(Validation::Off);
+            for error in [builder().probe().err(), builder().surface(testkit::window()).err()] {
+                assert!(matches!(error, Some(Error::NoDriver)), "{error:?}");
+                let text = thread::spawn(|| error.unwrap().to_string()).join().unwrap();
+                assert!(text.contains(ABSENT_LIBRARY), "{text}");
+            }
+        },
+    );
+}
+
+#[test]
+fn one_driver_of_several_does_not_load() {
+    in_children(
+        |run| {
+            let (name, list) = added_to("VK_DRIVER_FILES", "VK_ADD_DRIVER_FILES", broken_driver());
+            run(&[(name, &list)]);
+        },
+        || {
+            let start = |machine: Simulation| {
+                let builder = Builder::new("Test").validation(Validation::Off);
+                builder.library(machine.start().library()).surface(testkit::window())
+            };
+            let software = || Simulation::with([Gpu::new("Software", vk::PhysicalDeviceType::CPU)]);
+            let selected = start(software()).unwrap().select().unwrap();
+            let (ready, warning) = logged(|| selected.build().unwrap());
+            assert!(warning.starts_with("WARN using GPU 0: Software"), "{warning}");
+            assert!(ready.messages().take().is_empty());
+            let mut texts = vec![warning, ready.report().loader_errors().concat()];
+            drop(ready);
+
+            let unfit = start(software()).unwrap().require(gpu::named("absent")).select();
+            texts.push(unfit.unwrap_err().to_string());
+            let no_gpu = start(Simulation::with([])).unwrap_err();
+            assert!(matches!(no_gpu, Error::NoGpu));
+            texts.push(no_gpu.to_string());
+            let no_surface = start(software().without(vk::KHR_SURFACE_NAME)).unwrap_err();
+            assert!(matches!(no_surface, Error::MissingInstanceExtensions { .. }));
+            texts.push(no_surface.to_string());
+            for text in texts {
+                assert!(text.contains(ABSENT_LIBRARY), "{text}");
+            }
+        },
+    );
 }
 
 #[test]
@@ -52,7 +123,8 @@ fn no_driver() {
         },
         || {
             assert!(matches!(validated().surface(testkit::window()), Err(Error::NoDriver)));
-            assert_snapshot!(Builder::new("Test").probe().unwrap_err(), @"no Vulkan driver was found: install the GPU's driver (mesa-vulkan-drivers on Debian and Ubuntu), and check VK_DRIVER_FILES and VK_ICD_FILENAMES if they are set");
+            let error = Builder::new("Test").probe().unwrap_err().to_string();
+            assert_snapshot!(error.lines().next().unwrap(), @"no Vulkan driver was found: install the GPU's driver (mesa-vulkan-drivers on Debian and Ubuntu), and check VK_DRIVER_FILES and VK_ICD_FILENAMES if they are set");
         },
     );
 }
@@ -87,7 +159,8 @@ fn a_layer_that_is_listed_but_broken() {
             let manifest = r#"{"file_format_version": "1.1.0", "layer": {"name": "VK_LAYER_broken", "type": "GLOBAL",
                 "library_path": "libabsent.so", "api_version": "1.3.0", "implementation_version": "1", "description": "x"}}"#;
             fs::write(scratch().join("broken.json"), manifest).unwrap();
-            run(&[("VK_ADD_LAYER_PATH", scratch().as_ref())]);
+            let (name, list) = added_to("VK_LAYER_PATH", "VK_ADD_LAYER_PATH", scratch());
+            run(&[(name, &list)]);
         },
         || {
             let broken = || vkstage::Layer::named("VK_LAYER_broken");

@@ -3,6 +3,7 @@
 mod engine;
 mod faults;
 mod frames;
+mod gpus;
 mod machines;
 mod platform;
 mod recovery;

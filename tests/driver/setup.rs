@@ -112,22 +112,10 @@ fn everything_on_offer_can_be_enabled_at_each_version() {
             .build()
             .unwrap();
         assert_eq!(ready.device().api_version(), version);
-        assert!(ready.extensions().khr_dynamic_rendering && ready.features().wide_lines);
+        assert!(ready.extensions().khr_dynamic_rendering && ready.features().fill_mode_non_solid);
         assert!(!ready.extensions().qcom_image_processing);
         finish(ready, ());
     }
-}
-
-#[test]
-fn the_loader_can_hold_a_gpu_back() {
-    let (_driver, builder) = simulate(Simulation::new().loader_version(Version::V1_1));
-    let error = builder.require(Version::V1_2).select().unwrap_err();
-    assert!(error.to_string().contains("Vulkan 1.1, held back from 1."));
-    assert_snapshot!(steady(error), @"
-    no GPU can run this app:
-    GPU 0: Discrete: unfit
-      - has the required Vulkan 1.2, but the loader has only 1.1: update the Vulkan loader
-    ");
 }
 
 #[test]

@@ -120,3 +120,84 @@ fn a_portability_driver_gets_the_subsets_features() {
     assert_eq!(verdict.features(), subset);
     assert!(verdict.extensions().khr_portability_subset);
 }
+
+#[test]
+fn a_promoted_extension_counts_only_if_the_gpu_can_do_what_it_does() {
+    let cases = [
+        (extensions!(khr_16bit_storage), features!(storage_buffer16_bit_access)),
+        (extensions!(khr_sampler_ycbcr_conversion), features!(sampler_ycbcr_conversion)),
+        (extensions!(khr_shader_draw_parameters), features!(shader_draw_parameters)),
+        (extensions!(khr_variable_pointers), features!(variable_pointers_storage_buffer)),
+        (extensions!(khr_8bit_storage), features!(storage_buffer8_bit_access)),
+        (extensions!(khr_buffer_device_address), features!(buffer_device_address)),
+        (extensions!(khr_shader_atomic_int64), features!(shader_buffer_int64_atomics)),
+        (extensions!(khr_shader_float16_int8), features!(shader_float16)),
+        (extensions!(khr_shader_float16_int8), features!(shader_int8)),
+        (extensions!(khr_vulkan_memory_model), features!(vulkan_memory_model)),
+        (extensions!(ext_scalar_block_layout), features!(scalar_block_layout)),
+        (extensions!(ext_texture_compression_astc_hdr), features!(texture_compression_astc_hdr)),
+    ];
+    for (extension, feature) in cases {
+        let unable = simple_gpu("GPU", Version::V1_3);
+        let needs = Requirements::new().require(extension);
+        assert!(!judge(&needs, &unable).is_fit(), "{extension:?}");
+        let optional = Requirements::new().enable_if_available(extension);
+        assert_eq!(judge(&optional, &unable).extensions(), extensions!(khr_swapchain));
+        let able = unable.with_features(feature);
+        assert!(judge(&needs, &able).extensions().contains(&extension), "{extension:?}");
+    }
+    for formats in [extensions!(ext_4444_formats), extensions!(ext_ycbcr_2plane_444_formats)] {
+        let needs = Requirements::new().require(formats);
+        assert!(!judge(&needs, &simple_gpu("GPU", Version::V1_3)).is_fit());
+    }
+}
+
+#[test]
+fn a_feature_of_the_same_name_is_taken_only_when_its_extension_is_asked_for() {
+    let cases = [
+        (features!(cooperative_matrix), extensions!(nv_cooperative_matrix)),
+        (features!(mesh_shader, task_shader), extensions!(nv_mesh_shader)),
+        (features!(buffer_device_address), extensions!(ext_buffer_device_address)),
+    ];
+    for (feature, namesake) in cases {
+        let gpu = gpu(Version::V1_1, feature, namesake);
+        let needs = Requirements::new().require(feature);
+        assert!(!judge(&needs, &gpu).is_fit(), "{feature:?}");
+        let optional = Requirements::new().enable_if_available(feature);
+        assert_eq!(judge(&optional, &gpu).features(), features!());
+        for needs in [needs.clone().require(namesake), needs.enable_if_available(namesake)] {
+            assert_eq!(judge(&needs, &gpu).features(), feature);
+        }
+    }
+    // A vendor's extension that was promoted as it stood is the same feature.
+    let barycentric = features!(fragment_shader_barycentric);
+    let gpu = gpu(Version::V1_1, barycentric, extensions!(nv_fragment_shader_barycentric));
+    assert!(judge(&Requirements::new().require(barycentric), &gpu).is_fit());
+}
+
+#[test]
+fn an_extension_stands_in_for_its_alias_if_vulkano_can_use_it() {
+    let cases = [
+        (features!(shader_draw_parameters), extensions!(khr_shader_draw_parameters), true),
+        (features!(sampler_filter_minmax), extensions!(ext_sampler_filter_minmax), true),
+        (
+            features!(sampler_mirror_clamp_to_edge),
+            extensions!(khr_sampler_mirror_clamp_to_edge),
+            true,
+        ),
+        (
+            features!(descriptor_indexing),
+            extensions!(ext_descriptor_indexing, khr_maintenance3),
+            true,
+        ),
+        (features!(draw_indirect_count), extensions!(khr_draw_indirect_count), false),
+        (features!(shader_output_layer), extensions!(ext_shader_viewport_index_layer), false),
+    ];
+    for (feature, extension, is_usable) in cases {
+        let needs = Requirements::new().require(feature);
+        assert!(!judge(&needs, &simple_gpu("GPU", Version::V1_0)).is_fit());
+        let verdict = judge(&needs, &gpu(Version::V1_0, features!(), extension));
+        assert_eq!(verdict.features() == feature, is_usable, "{feature:?}");
+        assert_eq!(verdict.extensions().contains(&extension), is_usable, "{feature:?}");
+    }
+}

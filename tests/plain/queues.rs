@@ -188,3 +188,21 @@ fn compute_only_needs_no_graphics_and_refuses_presenting() {
     ");
     assert_snapshot!(check(Requirements::new().queue(queue::present().optional())).unwrap_err(), @"the queue request `present` is invalid: a compute-only device has no surface to present to");
 }
+
+#[test]
+fn a_family_that_does_no_known_work_is_used_only_by_index_or_to_present() {
+    let gpu = |draws_and_presents: bool| {
+        let main = QueueFamily::new(QueueFlags::GRAPHICS, 1).with_presents(draws_and_presents);
+        let unknown = QueueFamily::new(QueueFlags::empty(), 4).with_presents(!draws_and_presents);
+        GpuInfo::new("GPU", Version::V1_3).with_queue_family(main).with_queue_family(unknown)
+    };
+    let family_for = |request: queue::Request| {
+        let verdict = judge(&Requirements::new().queue(request), &gpu(true));
+        verdict.queues().last()?.family()
+    };
+    assert_eq!(family_for((!queue::graphics()).into()), None);
+    assert_eq!(family_for((!queue::family(0) | queue::present()).into()), Some(0));
+    assert_eq!(family_for(queue::count_at_least(1).prefer(!queue::graphics())), Some(0));
+    assert_eq!(family_for(queue::family(1).into()), Some(1));
+    assert_eq!(judge(&Requirements::new(), &gpu(false)).queues()[1].family(), Some(1));
+}

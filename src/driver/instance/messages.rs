@@ -16,6 +16,10 @@ const KEPT: usize = 1024;
 /// The inbox for validation messages. Clones share it, and it outlives the instance, so a test can
 /// drop everything and then check that there were no errors.
 ///
+/// It listens while a builder, a [`Ready`](crate::Ready) or a [`Presenter`](crate::Presenter) of
+/// that instance lives, and again as the instance is destroyed. It hears nothing in between, when
+/// only vulkano's objects are left, so keep the `Ready` for as long as the device is in use.
+///
 /// Messages also go to `log`, with the target `vkstage::vulkan`. They arrive in the middle of a
 /// Vulkan call, where no other may be made. That is why there is an inbox and not a callback, and
 /// why a logger must not call Vulkan.

@@ -1,5 +1,6 @@
 //! Creates the instance.
 
+mod listener;
 mod messages;
 mod settings;
 mod system;
@@ -10,12 +11,16 @@ pub use system::System;
 
 use super::{
     call::{During, guarded},
-    probe,
+    probe::{self, Gpu},
 };
 use crate::{
     Error, Result,
-    plan::instance::{self as plan, VALIDATION_LAYER},
+    plan::{
+        instance::{self as plan, VALIDATION_LAYER},
+        version,
+    },
 };
+use listener::Listener;
 use log::LevelFilter;
 use std::sync::Arc;
 use vulkano::{
@@ -35,12 +40,37 @@ pub(crate) struct Vulkan {
 }
 
 impl Vulkan {
-    /// The app's own instance, whose messages are the app's own business.
-    pub fn adopt(instance: Arc<Instance>) -> Self {
-        Self { instance, messages: Messages::new(), _messenger: None }
+    /// Lists the GPUs of the app's own instance, whose messages are the app's own business.
+    pub fn adopt(instance: Arc<Instance>) -> Result<(Self, Vec<Gpu>)> {
+        let gpus = probe::list(&instance, Vec::new)?;
+        Ok((Self { instance, messages: Messages::new(), _messenger: None }, gpus))
     }
 
-    pub fn new(settings: &Settings) -> Result<Self> {
+    /// Creates the instance, and lists its GPUs. There is at least one.
+    pub fn start(settings: &Settings) -> Result<(Self, Vec<Gpu>)> {
+        let listener = Listener::default();
+        let vulkan = Self::new(settings, &listener)?;
+        let instance = &vulkan.instance;
+        // Not kept: while any messenger lives, a layer that the user has forced on prints nothing.
+        let _messenger = instance
+            .enabled_extensions()
+            .ext_debug_utils
+            .then(|| DebugUtilsMessenger::new(instance.clone(), listener.messenger_info()));
+        let gpus = probe::list(instance, || listener.errors())?;
+        for error in listener.errors() {
+            log::info!("the Vulkan loader said: {error}");
+        }
+        Ok((vulkan, gpus))
+    }
+
+    pub fn describe(settings: &Settings) -> Result<System> {
+        let (vulkan, gpus) = Self::start(settings)?;
+        let library = vulkan.instance.library();
+        let gpus = gpus.into_iter().map(|gpu| gpu.info).collect();
+        Ok(System::new(library, installed_layers(library)?, gpus))
+    }
+
+    fn new(settings: &Settings, listener: &Listener) -> Result<Self> {
         let (required, mut optional) = plan::wanted_layers(&settings.request);
         let wanted = || required.iter().chain(&optional);
         wanted().try_for_each(|name| Error::refuse_nul("the layer name", name))?;
@@ -53,14 +83,16 @@ impl Vulkan {
             keep_installed(&library, &required, &mut optional)?;
         }
 
-        let create =
-            |optional: &[&str]| create(settings, &library, &[&required, optional].concat());
+        let create = |optional: &[&str]| {
+            create(settings, &library, &[&required, optional].concat(), listener)
+        };
+        let diagnose = |error| diagnose(error, &library, &required, listener);
         match create(&optional) {
             Ok(vulkan) => Ok(vulkan),
-            Err(error) if optional.is_empty() => Err(diagnose(error, &library, &required)),
+            Err(error) if optional.is_empty() => Err(diagnose(error)),
             Err(_) => {
                 // A layer can be listed and still not load. Start without any, then add each.
-                let mut vulkan = create(&[]).map_err(|e| diagnose(e, &library, &required))?;
+                let mut vulkan = create(&[]).map_err(diagnose)?;
                 let mut working = Vec::new();
                 for layer in optional {
                     match create(&[&working[..], &[layer]].concat()) {
@@ -74,16 +106,6 @@ impl Vulkan {
                 Ok(vulkan)
             }
         }
-    }
-
-    pub fn describe(&self) -> Result<System> {
-        let library = self.instance.library();
-        Ok(System {
-            api_version: library.api_version(),
-            layers: installed_layers(library)?,
-            extensions: *library.supported_extensions(),
-            gpus: probe::list(&self.instance)?.into_iter().map(|gpu| gpu.info).collect(),
-        })
     }
 }
 
@@ -112,9 +134,15 @@ fn keep_installed(
     if names.is_empty() { Ok(()) } else { Err(Error::MissingLayers { names }) }
 }
 
-fn create(settings: &Settings, library: &Arc<VulkanLibrary>, layers: &[&str]) -> Result<Vulkan> {
-    let offered = (library.supported_extensions_with_layers(layers.iter().copied()))
-        .during("vkEnumerateInstanceExtensionProperties")?;
+fn create(
+    settings: &Settings,
+    library: &Arc<VulkanLibrary>,
+    layers: &[&str],
+    listener: &Listener,
+) -> Result<Vulkan> {
+    const EXTENSIONS: &str = "vkEnumerateInstanceExtensionProperties";
+    let offered = library.supported_extensions_with_layers(layers.iter().copied());
+    let offered = offered.during(EXTENSIONS)?;
     let validates = layers.contains(&VALIDATION_LAYER);
     let extensions =
         plan::extensions(&settings.request, validates, offered, library.api_version())?;
@@ -126,12 +154,11 @@ fn create(settings: &Settings, library: &Arc<VulkanLibrary>, layers: &[&str]) ->
     let level = settings.message_level.unwrap_or(default_level);
     let messenger = || extensions.ext_debug_utils.then(|| settings.messages.messenger_info(level));
 
-    let info = settings.adjustments.apply(InstanceCreateInfo {
+    let mut info = settings.adjustments.apply(InstanceCreateInfo {
         flags: InstanceCreateFlags::ENUMERATE_PORTABILITY,
         application_name: Some(settings.app_name.clone()),
         application_version: settings.app_version,
-        // So that vulkano, too, takes a GPU's version to be the lower of its own and the loader's.
-        max_api_version: Some(library.api_version()),
+        max_api_version: Some(version::to_ask_for(library.api_version())),
         enabled_layers: layers.iter().map(|name| name.to_string()).collect(),
         enabled_extensions: extensions,
         // This one hears only the instance's creation and destruction.
@@ -143,8 +170,12 @@ fn create(settings: &Settings, library: &Arc<VulkanLibrary>, layers: &[&str]) ->
     // vulkano unwraps this query, which fails for an absent layer that an adjustment has added.
     let added =
         info.enabled_layers.iter().map(String::as_str).filter(|name| !layers.contains(name));
-    (library.supported_extensions_with_layers(added))
-        .during("vkEnumerateInstanceExtensionProperties")?;
+    library.supported_extensions_with_layers(added).during(EXTENSIONS)?;
+    // After the adjustments, which may replace either list.
+    if library.supported_extensions().ext_debug_utils {
+        info.enabled_extensions.ext_debug_utils = true;
+        info.debug_utils_messengers.push(listener.messenger_info());
+    }
 
     let instance = guarded("vkCreateInstance", || Instance::new(library.clone(), info))?;
     let messenger = messenger().map(|info| DebugUtilsMessenger::new(instance.clone(), info));
@@ -157,22 +188,30 @@ fn create(settings: &Settings, library: &Arc<VulkanLibrary>, layers: &[&str]) ->
 }
 
 /// Finds the cause behind a failure to create the instance with only its required layers.
-fn diagnose(error: Error, library: &Arc<VulkanLibrary>, required: &[&str]) -> Error {
+fn diagnose(
+    error: Error,
+    library: &Arc<VulkanLibrary>,
+    required: &[&str],
+    listener: &Listener,
+) -> Error {
     let try_with = |layers: &[&str]| {
         let settings = Settings::new(String::new());
-        create(&settings, library, layers).err().and_then(|error| error.code())
+        create(&settings, library, layers, listener).err().and_then(|error| error.code())
     };
     match error {
         // Surface extensions come from drivers, so their absence is the first sign of none.
-        Error::MissingInstanceExtensions { .. }
-            if try_with(&[]) == Some(VulkanError::IncompatibleDriver) =>
-        {
-            Error::NoDriver
-        }
+        Error::MissingInstanceExtensions { names, .. } => match try_with(&[]) {
+            Some(VulkanError::IncompatibleDriver) => Error::no_driver(&listener.errors()),
+            _ => Error::MissingInstanceExtensions { names, loader_errors: listener.errors() },
+        },
         Error::Call(call) if call.code() == Some(VulkanError::IncompatibleDriver) => {
-            Error::NoDriver
+            Error::no_driver(&listener.errors())
         }
-        Error::Call(source) if !required.is_empty() && try_with(&[]).is_none() => {
+        Error::Call(call) => {
+            let source = call.quoting(&listener.errors());
+            if required.is_empty() || try_with(&[]).is_some() {
+                return source.into();
+            }
             let broken = required.iter().filter(|name| try_with(&[name]).is_some());
             let names: Vec<_> = broken.map(|name| name.to_string()).collect();
             if names.is_empty() { source.into() } else { Error::BrokenLayers { names, source } }

@@ -2,17 +2,17 @@
 
 use crate::GpuInfo;
 use vulkano::{
-    Version,
+    Version, VulkanLibrary,
     instance::{InstanceExtensions, LayerProperties},
 };
 
 /// The Vulkan that this machine has, from [`Builder::probe`](crate::Builder::probe).
 #[derive(Clone)]
 pub struct System {
-    pub(super) api_version: Version,
-    pub(super) layers: Vec<LayerProperties>,
-    pub(super) extensions: InstanceExtensions,
-    pub(super) gpus: Vec<GpuInfo>,
+    api_version: Version,
+    layers: Vec<LayerProperties>,
+    extensions: InstanceExtensions,
+    gpus: Vec<GpuInfo>,
 }
 
 impl System {
@@ -34,6 +34,19 @@ impl System {
     /// The GPUs, in the loader's order. There is at least one.
     pub fn gpus(&self) -> &[GpuInfo] {
         &self.gpus
+    }
+
+    pub(super) fn new(
+        library: &VulkanLibrary,
+        layers: Vec<LayerProperties>,
+        gpus: Vec<GpuInfo>,
+    ) -> Self {
+        Self {
+            api_version: library.api_version(),
+            layers,
+            extensions: *library.supported_extensions(),
+            gpus,
+        }
     }
 }
 

@@ -37,8 +37,7 @@ impl<W: RawWindow> Source for Handles<W> {
     fn create(&self, instance: &Arc<Instance>) -> Result<Arc<Surface>> {
         let usable = extensions_for(&self.0)?;
         if !usable.intersects(instance.enabled_extensions()) {
-            let names = registry::names(usable).collect();
-            return Err(Error::MissingInstanceExtensions { names });
+            return Err(Error::missing_instance_extensions(registry::names(usable).collect()));
         }
         let window = self.0.window_handle().map_err(no_handle)?.as_raw();
         let display = self.0.display_handle().map_err(no_handle)?.as_raw();

@@ -77,7 +77,7 @@ pub(crate) fn extensions(
         names.extend(registry::names(request.surface - required));
     }
     if !names.is_empty() {
-        return Err(Error::MissingInstanceExtensions { names });
+        return Err(Error::missing_instance_extensions(names));
     }
     let optional = registry::names(optional).filter_map(|name| closure(name, offered, version));
     Ok(optional.fold(enabled, |all, set| all | set))
@@ -115,7 +115,7 @@ pub(crate) fn checks(request: &InstanceRequest) -> Result<Vec<ValidationFeatureE
     };
     let required = request.required.checks.iter().try_fold(vec![], |all, &check| with(&all, check));
     let required = required.ok_or_else(|| {
-        let problem = "the layer cannot run GpuAssisted and DebugPrintf together";
+        let problem = "vulkano does not allow GpuAssisted and DebugPrintf together";
         Error::invalid("the set of validation checks", problem)
     })?;
     Ok(request

@@ -61,7 +61,7 @@ pub struct Parts {
 /// | `ValidationFeatureEnable` | an extra check in the validation layer: synchronisation, best practices, GPU-assisted or debug printf |
 ///
 /// Requiring a check requires the validation layer; an optional one is used only if the layer is.
-/// The layer cannot run the GPU-assisted and debug-printf checks together, so the first one wins
+/// vulkano does not allow the GPU-assisted and debug-printf checks together, so the first one wins
 /// if the other is optional.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an instance setting: to ask it of a GPU, call `.window(..)` or `.surface(..)` first"

@@ -3,7 +3,7 @@
 use super::{
     matching::Cost,
     search::{
-        self, FIRST_PREFERENCE_MISSED, IMPOSSIBLE, Job, ON_VIDEO_ENGINE, UNSERVED, UNSPECIALISED,
+        self, FIRST_PREFERENCE_MISSED, IMPOSSIBLE, Job, ON_SPECIAL_ENGINE, UNSERVED, UNSPECIALISED,
     },
 };
 use crate::{
@@ -29,8 +29,7 @@ pub(crate) fn graphics_and_present(families: &[QueueFamily]) -> &'static [Reques
         LazyLock::new(|| [(queue::graphics() & queue::present()).into()]);
     static TWO: LazyLock<[Request; 2]> =
         LazyLock::new(|| [queue::graphics().into(), queue::present().into()]);
-    let does_both =
-        |f: &QueueFamily| f.queue_count > 0 && ONE[0].terms().selector.evaluate(f) == Some(true);
+    let does_both = |family| ONE[0].matches(family) == Some(true);
     if families.iter().any(does_both) { &*ONE } else { &*TWO }
 }
 
@@ -76,9 +75,7 @@ fn job(
     findings: &mut Findings,
 ) -> Job {
     let terms = request.terms();
-    let test =
-        |f: &QueueFamily| if f.queue_count == 0 { Some(false) } else { terms.selector.evaluate(f) };
-    let answers: SmallVec<[_; 8]> = families.iter().map(test).collect();
+    let answers: SmallVec<[_; 8]> = families.iter().map(|family| request.matches(family)).collect();
     // A family that may match is used only when none is known to, and the verdict says so.
     let accepted = answers.contains(&Some(true)).then_some(true);
     let matching = || families.iter().zip(&answers).filter(|(_, answer)| **answer == accepted);
@@ -90,14 +87,18 @@ fn job(
         findings.reject(Reason::NoQueueFamily(request.clone()));
     }
 
-    let can_avoid_video = matching().any(|(family, _)| !family.is_video_engine());
+    let can_avoid_special = matching().any(|(family, _)| !family.is_special_engine());
     let mut costs = smallvec![IMPOSSIBLE; families.len() + 1];
     for (family, _) in matching() {
         if !terms.exclusive || terms.priorities.len() <= family.queue_count as usize {
             costs[family.index as usize] = Cost::from(family.index)
                 + UNSPECIALISED * breadth(family, is_standing)
                 + missed_preferences(request, family, findings)
-                + if can_avoid_video && family.is_video_engine() { ON_VIDEO_ENGINE } else { 0 };
+                + if can_avoid_special && family.is_special_engine() {
+                    ON_SPECIAL_ENGINE
+                } else {
+                    0
+                };
         }
     }
     // An unmatched request is reported already; the others may still have reasons of their own.

@@ -14,7 +14,7 @@ pub(super) const UNSPECIALISED: Cost = 1 << 20;
 pub(super) const FIRST_PREFERENCE_MISSED: Cost = 1 << 52;
 const SHARED: Cost = 1 << 66;
 pub(super) const UNSERVED: Cost = 1 << 80;
-pub(super) const ON_VIDEO_ENGINE: Cost = 1 << 94;
+pub(super) const ON_SPECIAL_ENGINE: Cost = 1 << 94;
 pub(super) const IMPOSSIBLE: Cost = 1 << 108;
 
 /// How long to look for a better answer once there is one, in queues matched times families.

@@ -75,14 +75,15 @@ fn cost(
         |test: &Predicate<_>, f: &QueueFamily| f.queue_count() > 0 && test.evaluate(f).unwrap();
     for (number, (request, choice)) in requests.iter().zip(chosen).enumerate() {
         let terms = request.terms();
+        let serves = |family: &QueueFamily| request.matches(family).unwrap();
         let queues = terms.priorities.len();
         let Some(choice) = *choice else {
             unserved += terms.optional.then_some(queues)?;
             continue;
         };
-        let family = Some(&families[choice as usize]).filter(|f| holds(&terms.selector, f))?;
-        let avoidable = families.iter().any(|f| holds(&terms.selector, f) && !f.is_video_engine());
-        video += queues * usize::from(avoidable && family.is_video_engine());
+        let family = Some(&families[choice as usize]).filter(|f| serves(f))?;
+        let avoidable = families.iter().any(|f| serves(f) && !f.is_special_engine());
+        video += queues * usize::from(avoidable && family.is_special_engine());
         for (preference, weight) in terms.preferences.iter().zip([2, 1]) {
             missed += queues * weight * usize::from(!holds(preference, family));
         }

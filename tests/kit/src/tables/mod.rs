@@ -4,7 +4,7 @@ mod registry;
 mod spellings;
 
 use heck::ToSnakeCase;
-use registry::{Registry, version_of};
+use registry::{FeatureStruct, Registry, version_of};
 use std::{collections::BTreeSet, env, fs, path::Path, process::Command};
 
 const UPDATE: &str = "UPDATE_TABLES=1 cargo test -p testkit";
@@ -60,12 +60,15 @@ fn capabilities(registry: &Registry<'_>) -> String {
     let structs = registry.feature_structs();
     let names: BTreeSet<_> = structs.iter().flat_map(|s| &s.members).collect();
     let features = names.into_iter().map(|name| {
-        let (versions, extensions): (Vec<&str>, Vec<&str>) = (structs.iter())
-            .filter(|s| s.members.contains(name))
-            .flat_map(|s| &s.providers)
-            .partition(|provider| version_of(provider).is_some());
-        let (field, core) = (name.to_snake_case(), core(versions.into_iter().min()));
-        format!("feature({name:?}, |f| &mut f.{field}, {core}, &{extensions:?})")
+        let homes = || structs.iter().filter(|s| s.members.contains(name));
+        let versions = homes().flat_map(|s| &s.providers).filter(|p| version_of(p).is_some());
+        let core = core(versions.min().copied());
+        // Aliases of a struct are one struct. Any other that has the name is another feature.
+        let mut by_struct = homes().map(extensions_of).filter(|list| !list.is_empty());
+        let extensions = by_struct.next().unwrap_or_default();
+        let namesakes: Vec<_> = by_struct.flatten().collect();
+        let field = name.to_snake_case();
+        format!("feature({name:?}, |f| &mut f.{field}, {core}, &{extensions:?}, &{namesakes:?})")
     });
     let extensions = registry.extensions.iter().map(|(name, node)| {
         let field = name["VK_".len()..].to_snake_case();
@@ -83,6 +86,10 @@ fn capabilities(registry: &Registry<'_>) -> String {
         table("FORMATS", "i32", formats.iter().map(u64::to_string)),
     ]
     .join("\n")
+}
+
+fn extensions_of<'a>(features: &FeatureStruct<'a>) -> Vec<&'a str> {
+    features.providers.iter().copied().filter(|provider| version_of(provider).is_none()).collect()
 }
 
 fn needs(way: &[&str]) -> String {

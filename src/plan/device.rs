@@ -1,0 +1,165 @@
+//! Which features and extensions a device is created with. Pure.
+
+use super::enable::{Enabler, Obstacle};
+use crate::{
+    GpuInfo, Reason, registry,
+    report::{Capabilities, Enabled, Findings},
+};
+use vulkano::device::{DeviceCreateInfo, QueueCreateFlags};
+
+const SUBSET: &str = "VK_KHR_portability_subset";
+
+/// Returns what the app cannot do without, and that with the options added.
+pub(super) fn choose(
+    gpu: &GpuInfo,
+    required: impl Iterator<Item = &'static str>,
+    optional: &[&'static str],
+    findings: &mut Findings,
+) -> (Enabled, Enabled) {
+    let mut enabler = Enabler::new(gpu, optional);
+    for name in required {
+        match enabler.enable(name) {
+            Ok(()) => {}
+            Err(Obstacle::Known(reason)) => findings.reject(reason),
+            Err(Obstacle::Unchecked(unknown)) if unknown == name => {
+                findings.could_not_check(format!("{name} (the file does not say)"));
+            }
+            Err(Obstacle::Unchecked(unknown)) => {
+                let why = format!("the file does not say if it has {unknown}");
+                findings.could_not_check(format!("{name} ({why})"));
+            }
+        }
+    }
+    // Without the subset's features, things that are core Vulkan elsewhere would fail.
+    if gpu.extensions().khr_portability_subset {
+        let features = registry::features_of(SUBSET).map(|feature| feature.name);
+        enable_where_possible(&mut enabler, [SUBSET].into_iter().chain(features));
+    }
+    let essential = enabler.enabled();
+    enable_where_possible(&mut enabler, optional.iter().copied());
+    (essential, enabler.enabled())
+}
+
+fn enable_where_possible(enabler: &mut Enabler<'_>, names: impl Iterator<Item = &'static str>) {
+    for name in names {
+        // Whatever stands in the way, the app does without.
+        let _ = enabler.enable(name);
+    }
+}
+
+/// Adds to `info` all that the app's adjustments of `planned` depend on, and returns the new set.
+pub(crate) fn complete(
+    gpu: &GpuInfo,
+    planned: Enabled,
+    info: &mut DeviceCreateInfo,
+) -> Result<Enabled, Reason> {
+    let mut asked =
+        Capabilities { features: info.enabled_features, extensions: info.enabled_extensions };
+    let mut queues = info.queue_create_infos.iter();
+    asked.features.protected_memory |=
+        queues.any(|queue| queue.flags.intersects(QueueCreateFlags::PROTECTED));
+    if asked == planned.sent {
+        return Ok(planned);
+    }
+    let mut enabler = Enabler::new(gpu, &[]);
+    for name in asked.names().chain(planned.implied.names()) {
+        if let Err(Obstacle::Known(reason)) = enabler.enable(name) {
+            return Err(reason);
+        }
+    }
+    let enabled = enabler.enabled();
+    info.enabled_features = enabled.sent.features;
+    info.enabled_extensions = enabled.sent.extensions;
+    Ok(enabled)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{GpuInfo, QueueFamily, Reason, Requirements, Verdict, gpu::info::Facts, queue};
+    use vulkano::{
+        Version,
+        device::{DeviceExtensions, DeviceFeatures, QueueFlags},
+    };
+
+    macro_rules! set {
+        ($set:ident: $($name:ident),*) => { $set { $($name: true,)* ..$set::empty() } };
+    }
+
+    fn judge(needs: Requirements, version: Version, change: impl FnOnce(&mut Facts)) -> Verdict {
+        let family = QueueFamily::new(QueueFlags::GRAPHICS, 1).with_presents(true);
+        let gpu = GpuInfo::new("GPU", version).with_queue_family(family).edit(change);
+        needs.check(&[gpu]).unwrap().verdicts()[0].clone()
+    }
+
+    fn say_nothing(facts: &mut Facts) {
+        facts.extensions = DeviceExtensions::empty();
+        facts.unchecked_extensions = facts.extensions.into_iter().map(|(name, _)| name).collect();
+        facts.unchecked_features =
+            set!(DeviceFeatures: ray_query, sampler_filter_minmax, buffer_device_address);
+    }
+
+    #[test]
+    fn what_hangs_on_silence_is_unchecked_and_not_enabled() {
+        let needs = Requirements::new()
+            .require(set!(DeviceFeatures: ray_query, sampler_filter_minmax))
+            .require(set!(DeviceExtensions: khr_buffer_device_address));
+        for version in [Version::V1_1, Version::V1_3] {
+            let verdict = judge(needs.clone(), version, say_nothing);
+            assert!(verdict.is_fit(), "{:?}", verdict.reasons());
+            assert_eq!(verdict.unchecked().len(), 4);
+            assert_eq!(verdict.features(), DeviceFeatures::empty());
+            assert_eq!(verdict.extensions(), DeviceExtensions::empty());
+        }
+    }
+
+    #[test]
+    fn silence_hides_nothing_that_is_known() {
+        let timeline = set!(DeviceExtensions: khr_timeline_semaphore);
+        let verdict = judge(Requirements::new().require(timeline), Version::V1_2, say_nothing);
+        assert_eq!(verdict.extensions(), timeline);
+
+        let ray_query = set!(DeviceFeatures: ray_query);
+        let needs = Requirements::new().require(ray_query);
+        let verdict = judge(needs, Version::V1_3, |facts| facts.unchecked_features = ray_query);
+        assert!(matches!(verdict.reasons(), [Reason::Dependency { of: "rayQuery", .. }]));
+        assert_eq!(verdict.gpu().has_features(&ray_query), None);
+    }
+
+    #[test]
+    fn families_that_may_be_unlisted_reject_nothing() {
+        let cut_short = |facts: &mut Facts| facts.may_have_more_families = true;
+        let verdict = judge(Requirements::new().queue(queue::compute()), Version::V1_3, cut_short);
+        assert!(verdict.is_fit() && verdict.unchecked().len() == 1);
+        assert_eq!(judge(Requirements::new(), Version::V1_3, cut_short).queues().len(), 1);
+    }
+
+    #[test]
+    fn robust_access_conflicts_with_updating_buffers_after_bind_where_the_gpu_says_so() {
+        let robust = set!(DeviceFeatures: robust_buffer_access);
+        let images = set!(DeviceFeatures: descriptor_binding_sampled_image_update_after_bind);
+        let buffers = set!(DeviceFeatures:
+            descriptor_binding_storage_buffer_update_after_bind,
+            descriptor_binding_storage_texel_buffer_update_after_bind,
+            descriptor_binding_uniform_buffer_update_after_bind,
+            descriptor_binding_uniform_texel_buffer_update_after_bind
+        );
+        let all = robust | images | buffers;
+        let on = |needs, is_allowed| {
+            judge(needs, Version::V1_2, |facts| {
+                facts.features = all;
+                facts.robust_buffer_access_update_after_bind = Some(is_allowed);
+            })
+        };
+        let new = Requirements::new;
+        assert_eq!(on(new().require(all), true).features(), all);
+        assert!(matches!(on(new().require(all), false).reasons(), [Reason::Conflict(..)]));
+        assert_eq!(
+            on(new().require(robust).enable_if_available(all), false).features(),
+            all - buffers
+        );
+        assert_eq!(
+            on(new().require(buffers).enable_if_available(all), false).features(),
+            all - robust
+        );
+    }
+}

@@ -1,0 +1,154 @@
+//! The planner's answer for one GPU.
+
+use super::{Enabled, Findings, Reason};
+use crate::{CallError, GpuInfo, queue::Assignment};
+use std::fmt;
+use vulkano::device::{DeviceExtensions, DeviceFeatures};
+
+/// Whether one GPU fits: if so with which queues, and if not, every reason why.
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    gpu: GpuInfo,
+    findings: Findings,
+    device: DevicePlan,
+    was_tried: bool,
+    dropped_options: Option<DroppedOptions>,
+}
+
+/// What a device on one GPU is to be created with.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct DevicePlan {
+    pub queues: Vec<Assignment>,
+    pub enabled: Enabled,
+    /// `enabled` without what is only optional.
+    pub essential: Enabled,
+}
+
+#[derive(Clone, Debug)]
+struct DroppedOptions {
+    names: Vec<&'static str>,
+    failure: CallError,
+}
+
+impl Verdict {
+    /// The GPU.
+    pub fn gpu(&self) -> &GpuInfo {
+        &self.gpu
+    }
+
+    /// Whether nothing is known to stand against it. See [`unchecked`](Self::unchecked) too.
+    pub fn is_fit(&self) -> bool {
+        self.reasons().is_empty()
+    }
+
+    /// Everything that stands against it.
+    pub fn reasons(&self) -> &[Reason] {
+        self.findings.reasons()
+    }
+
+    /// Whether it met the requirements, but then failed when `build` tried it.
+    pub fn failed_to_start(&self) -> bool {
+        self.was_tried
+    }
+
+    /// How creating its device failed with the optional features and extensions, if `build` went
+    /// on to try without them.
+    pub fn failure_with_options(&self) -> Option<&CallError> {
+        self.dropped_options.as_ref().map(|dropped| &dropped.failure)
+    }
+
+    /// What could not be checked, in words, because a fact about the GPU is unknown. Such a check
+    /// never rejects the GPU.
+    pub fn unchecked(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.findings.unchecked()
+    }
+
+    /// Its queue plan: graphics and present, then the app's requests. Empty if it was rejected.
+    pub fn queues(&self) -> &[Assignment] {
+        &self.device.queues
+    }
+
+    /// The features that it would have enabled, and those asked for that it has as an extension.
+    pub fn features(&self) -> DeviceFeatures {
+        let Enabled { sent, implied } = self.enabled();
+        sent.features | implied.features
+    }
+
+    /// The extensions that it would have enabled, and those asked for that it has as core Vulkan.
+    pub fn extensions(&self) -> DeviceExtensions {
+        let Enabled { sent, implied } = self.enabled();
+        sent.extensions | implied.extensions
+    }
+
+    /// A GPU that `findings` reject has no plan.
+    pub(crate) fn new(gpu: GpuInfo, findings: Findings, device: DevicePlan) -> Self {
+        let device = if findings.reasons().is_empty() { device } else { DevicePlan::default() };
+        Self { gpu, findings, device, was_tried: false, dropped_options: None }
+    }
+
+    pub(crate) fn enabled(&self) -> Enabled {
+        self.device.enabled
+    }
+
+    pub(super) fn record_enabled(&mut self, enabled: Enabled) {
+        self.device.enabled = enabled;
+    }
+
+    pub(super) fn record_failure(&mut self, reason: Reason) {
+        self.was_tried = true;
+        self.findings.reject(reason);
+    }
+
+    /// Returns a line for the log, or `None` if there was nothing to drop.
+    pub(super) fn drop_options(&mut self, failure: &CallError) -> Option<String> {
+        let DevicePlan { enabled, essential, .. } = &mut self.device;
+        let names: Vec<_> = enabled.sent.without(essential.sent).names().collect();
+        if names.is_empty() {
+            return None;
+        }
+        *enabled = *essential;
+        let dropped = DroppedOptions { names, failure: failure.clone() };
+        Some(self.dropped_options.insert(dropped).to_string())
+    }
+
+    /// Writes the lines that stand under its heading in a report.
+    pub(super) fn write_details(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for reason in self.reasons() {
+            write!(f, "\n  - {reason}")?;
+        }
+        if let Some(dropped) = &self.dropped_options {
+            write!(f, "\n  {dropped}")?;
+        }
+        if !self.is_fit() {
+            return Ok(());
+        }
+        for assignment in self.queues() {
+            write!(f, "\n  {assignment}")?;
+        }
+        for what in self.unchecked() {
+            write!(f, "\n  not checked: {what}")?;
+        }
+        // A key is of use only on the machine that has the GPU.
+        let key = self.gpu.key().filter(|_| self.gpu.properties().is_some());
+        match (self.gpu.uuid_text(), key) {
+            (Some(uuid), Some(key)) => write!(f, "\n  UUID {uuid}, key {key}"),
+            (Some(uuid), None) => write!(f, "\n  UUID {uuid}"),
+            (None, Some(key)) => write!(f, "\n  no UUID, key {key}"),
+            (None, None) => Ok(()),
+        }
+    }
+
+    /// Its name and reasons on one line, for the log.
+    pub(crate) fn summary(&self) -> String {
+        let reasons: Vec<_> = self.reasons().iter().map(Reason::to_string).collect();
+        let why = if self.is_fit() { "fits, but ranks lower".into() } else { reasons.join("; ") };
+        format!("{:?}: {why}", self.gpu)
+    }
+}
+
+impl fmt::Display for DroppedOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = self.names.join(", ");
+        write!(f, "tried again without the optional {names}, with which {}", self.failure)
+    }
+}
