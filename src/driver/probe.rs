@@ -202,12 +202,14 @@ pub(crate) fn surface_support(
     const CAPABILITIES: &str = "vkGetPhysicalDeviceSurfaceCapabilitiesKHR";
     let instance = physical.instance();
     // vulkano checks that the two belong together, and that the GPU can present.
-    let mut formats = (physical.surface_formats(surface, SurfaceInfo::default()))
+    let mut formats = physical
+        .surface_formats(surface, SurfaceInfo::default())
         .during("vkGetPhysicalDeviceSurfaceFormatsKHR")?;
     if !instance.enabled_extensions().ext_swapchain_colorspace {
         formats.retain(|&(_, space)| space == ColorSpace::SrgbNonLinear);
     }
-    let present_modes = (physical.surface_present_modes(surface, SurfaceInfo::default()))
+    let present_modes = physical
+        .surface_present_modes(surface, SurfaceInfo::default())
         .during("vkGetPhysicalDeviceSurfacePresentModesKHR")?;
 
     // Not through vulkano, which panics on a transform that it does not know.
@@ -215,10 +217,13 @@ pub(crate) fn surface_support(
     let query = instance.fns().khr_surface.get_physical_device_surface_capabilities_khr;
     // SAFETY: this call has the same conditions as the two above, which vulkano has checked.
     unsafe { query(physical.handle(), surface.handle(), &mut raw) }.during(CAPABILITIES)?;
-    let transform = (SurfaceTransforms::from(raw.current_transform).into_iter().next())
+    let transform = SurfaceTransforms::from(raw.current_transform).into_iter().next();
+    let transform = transform
         .ok_or_else(|| CallError::refused(CAPABILITIES, "the driver gave no known transform"))?;
 
-    let (current, min, max) = (raw.current_extent, raw.min_image_extent, raw.max_image_extent);
+    let current = raw.current_extent;
+    let min = raw.min_image_extent;
+    let max = raw.max_image_extent;
     let max_images = if raw.max_image_count == 0 { u32::MAX } else { raw.max_image_count };
     Ok(SurfaceSupport {
         formats,

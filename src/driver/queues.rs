@@ -81,7 +81,7 @@ impl QueueSet {
     /// The queues that a presenter may use, best first.
     pub fn not_exclusive(&self) -> impl Iterator<Item = &Arc<Queue>> {
         let exclusive =
-            self.served.iter().filter(|served| served.assignment.request().terms().exclusive);
+            self.served.iter().filter(|served| served.assignment.request().is_exclusive());
         let exclusive = exclusive.flat_map(|served| &served.queues);
         let all = [self.main(), self.present()].into_iter().chain(&self.all);
         all.filter(move |queue| !exclusive.clone().any(|taken| taken == *queue))
@@ -101,7 +101,7 @@ fn label(queue: &Queue, assignments: &[Assignment]) {
         assignment.family() == Some(queue.queue_family_index())
             && assignment.indices().contains(&queue.queue_index())
     });
-    let names: Vec<_> = users.filter_map(|user| user.request().terms().name.as_deref()).collect();
+    let names: Vec<_> = users.filter_map(|user| user.request().name()).collect();
     if !names.is_empty()
         && queue.device().instance().enabled_extensions().ext_debug_utils
         && let Err(error) = queue.set_debug_utils_object_name(Some(&names.join(", ")))

@@ -49,7 +49,6 @@ pub(crate) struct Facts {
     pub device_type: Option<PhysicalDeviceType>,
     pub vendor_id: Option<u32>,
     pub device_id: Option<u32>,
-    pub driver_id: Option<DriverId>,
     pub driver: Driver,
     pub uuid: Option<[u8; 16]>,
     pub device_memory: Option<u64>,
@@ -235,7 +234,7 @@ impl GpuInfo {
     }
 
     pub(crate) fn raw_driver_id(&self) -> Option<vk::DriverId> {
-        self.facts.driver.id().or(self.facts.driver_id.map(Into::into))
+        self.facts.driver.id()
     }
 
     pub(crate) fn robust_buffer_access_update_after_bind(&self) -> Option<bool> {

@@ -20,9 +20,8 @@ pub(crate) enum Purpose {
 
 /// # Checking
 impl Requirements {
-    /// Judges and ranks `gpus` just as `select` would. It calls no driver and reads no
-    /// environment variable.
-    /// A report in which no GPU fits is not an error here.
+    /// Judges and ranks `gpus` just as `select` would. It calls no driver and reads no environment
+    /// variable. A report in which no GPU fits is not an error here.
     ///
     /// # Errors
     ///
@@ -44,7 +43,7 @@ impl Requirements {
 }
 
 pub(crate) fn plan(needs: &Requirements, gpus: &[GpuInfo], purpose: Purpose) -> Result<Report> {
-    needs.requests.iter().try_for_each(|request| request.validate())?;
+    needs.requests().iter().try_for_each(|request| request.validate())?;
     #[cfg(feature = "compute")]
     if purpose == Purpose::Compute {
         refuse_presenting(needs)?;
@@ -68,10 +67,10 @@ pub(crate) fn plan(needs: &Requirements, gpus: &[GpuInfo], purpose: Purpose) -> 
 #[cfg(feature = "compute")]
 fn refuse_presenting(needs: &Requirements) -> Result<()> {
     const PROBLEM: &str = "a compute-only device has no surface to present to";
-    let mut requests = needs.requests.iter();
+    let mut requests = needs.requests().iter();
     match requests.find(|request| request.is_for_presenting()) {
         Some(request) => Err(request.invalid(PROBLEM)),
-        None if needs.surface_formats.is_empty() => Ok(()),
+        None if needs.surface_formats().is_empty() => Ok(()),
         None => Err(crate::Error::invalid("requiring a surface format", PROBLEM)),
     }
 }
@@ -88,13 +87,13 @@ fn judge(
     if gpu.is_unreadable() {
         return DevicePlan::default();
     }
-    if let Err(reason) = version::check(gpu, needs.version) {
+    if let Err(reason) = version::check(gpu, needs.version()) {
         findings.reject(reason);
     }
     let swapchain = Some("VK_KHR_swapchain")
-        .filter(|name| purpose == Purpose::Presenting && !needs.required.contains(name));
-    let required = swapchain.into_iter().chain(needs.required.iter().copied());
-    let (essential, enabled) = device::choose(gpu, required, &needs.optional, findings);
+        .filter(|name| purpose == Purpose::Presenting && !needs.required().contains(name));
+    let required = swapchain.into_iter().chain(needs.required().iter().copied());
+    let (essential, enabled) = device::choose(gpu, required, needs.optional(), findings);
     check_predicates(needs, gpu, findings);
     let queues = plan_queues(needs, gpu, purpose, findings);
     if purpose == Purpose::Presenting {
@@ -104,7 +103,7 @@ fn judge(
 }
 
 fn check_predicates(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
-    for predicate in &needs.predicates {
+    for predicate in needs.predicates() {
         match predicate.evaluate(gpu) {
             Some(true) => {}
             Some(false) => findings.reject(Reason::Predicate(predicate.clone())),
@@ -150,20 +149,20 @@ fn assign_queues(
                 findings.could_not_check("presenting (graphics families are taken to present)");
             }
             let standing = assign::graphics_and_present(families);
-            assign::assign(standing, &needs.requests, families, findings)
+            assign::assign(standing, needs.requests(), families, findings)
         }
         #[cfg(feature = "compute")]
         Purpose::Compute => {
             let families: Vec<_> = families.iter().map(|f| f.with_presents(false)).collect();
             let standing = [crate::queue::compute().into()];
-            assign::assign(&standing, &needs.requests, &families, findings)
+            assign::assign(&standing, needs.requests(), &families, findings)
         }
     }
 }
 
 fn check_surface(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
     let Some(surface) = gpu.surface() else {
-        for (format, space) in &needs.surface_formats {
+        for (format, space) in needs.surface_formats() {
             findings.could_not_check(format!("the surface format {format:?} in {space:?}"));
         }
         return;
@@ -172,9 +171,9 @@ fn check_surface(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
     if usable().next().is_none() {
         findings.reject(Reason::NoSurfaceFormat(ImageUsage::COLOR_ATTACHMENT));
     }
-    for &required in &needs.surface_formats {
-        if !usable().any(|offered| offered == required) {
-            findings.reject(Reason::MissingSurfaceFormat(required.0, required.1));
+    for &(format, space) in needs.surface_formats() {
+        if !usable().any(|offered| offered == (format, space)) {
+            findings.reject(Reason::MissingSurfaceFormat(format, space));
         }
     }
     if surface.present_modes().is_empty() {
@@ -188,7 +187,7 @@ fn standing(
     gpu: &GpuInfo,
     findings: &mut Findings,
 ) -> (SmallVec<[Reverse<u64>; 4]>, Class) {
-    let scores = needs.preferences.iter().map(|preference| match preference {
+    let scores = needs.preferences().iter().map(|preference| match preference {
         Preferred::Ranked(ranking) => ranking.score(gpu),
         Preferred::Matching(predicate) => predicate.evaluate(gpu).map_or_else(
             || {
@@ -203,7 +202,7 @@ fn standing(
 
 /// For the log: why each preference that no fit GPU meets was passed over.
 pub(crate) fn unmet_preferences(needs: &Requirements, report: &Report) -> Vec<String> {
-    let unmet = needs.preferences.iter().filter_map(|preference| {
+    let unmet = needs.preferences().iter().filter_map(|preference| {
         let Preferred::Matching(predicate) = preference else { return None };
         let verdicts = report.verdicts().iter();
         let matching = verdicts.filter(|verdict| predicate.evaluate(verdict.gpu()) == Some(true));

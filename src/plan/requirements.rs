@@ -28,18 +28,18 @@ use vulkano::{
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Requirements {
-    pub(super) version: Version,
-    pub(super) required: Capabilities,
-    pub(super) optional: Capabilities,
-    pub(super) predicates: Vec<Predicate<GpuInfo>>,
-    pub(crate) surface_formats: Vec<(Format, ColorSpace)>,
-    pub(super) preferences: Vec<Preferred>,
-    pub(crate) requests: Vec<Request>,
-    pub(crate) all_queues: bool,
+    version: Version,
+    required: Names,
+    optional: Names,
+    predicates: Vec<Predicate<GpuInfo>>,
+    surface_formats: Vec<(Format, ColorSpace)>,
+    preferences: Vec<Preferred>,
+    requests: Vec<Request>,
+    all_queues: bool,
 }
 
 /// Extensions and features by their Vulkan names, which no two share.
-pub(super) type Capabilities = Vec<&'static str>;
+type Names = Vec<&'static str>;
 
 #[derive(Clone, Debug)]
 pub(super) enum Preferred {
@@ -87,9 +87,44 @@ impl Requirements {
     }
 }
 
+/// What the planner reads.
+impl Requirements {
+    pub(super) fn version(&self) -> Version {
+        self.version
+    }
+
+    pub(super) fn required(&self) -> &[&'static str] {
+        &self.required
+    }
+
+    pub(super) fn optional(&self) -> &[&'static str] {
+        &self.optional
+    }
+
+    pub(super) fn predicates(&self) -> &[Predicate<GpuInfo>] {
+        &self.predicates
+    }
+
+    pub(super) fn preferences(&self) -> &[Preferred] {
+        &self.preferences
+    }
+
+    pub(crate) fn surface_formats(&self) -> &[(Format, ColorSpace)] {
+        &self.surface_formats
+    }
+
+    pub(crate) fn requests(&self) -> &[Request] {
+        &self.requests
+    }
+
+    pub(crate) fn wants_all_queues(&self) -> bool {
+        self.all_queues
+    }
+}
+
 /// Keeps the names sorted, which puts extensions (`VK_`) before features, so that a feature can
 /// use the extension that the app chose for it.
-fn merge(into: &mut Capabilities, names: impl IntoIterator<Item = &'static str>) {
+fn merge(into: &mut Names, names: impl IntoIterator<Item = &'static str>) {
     into.extend(names);
     into.sort_unstable();
     into.dedup();

@@ -28,7 +28,8 @@ fn possible_size(size: Size) -> Result<Size> {
         let problem = format!("a side can be at most {LONGEST_SIDE}");
         return Err(Error::invalid(format!("the window size {width}x{height}"), problem));
     }
-    let (width, height) = (width.max(1.0), height.max(1.0));
+    let width = width.max(1.0);
+    let height = height.max(1.0);
     Ok(match size {
         Size::Logical(_) => LogicalSize::new(width, height).into(),
         Size::Physical(_) => PhysicalSize::new(width, height).into(),

@@ -6,13 +6,13 @@ use vulkano::device::QueueFlags;
 /// A group of alike queues on one GPU. Queue selectors are tests of this.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct QueueFamily {
-    pub(crate) index: u32,
-    pub(crate) flags: QueueFlags,
-    pub(crate) queue_count: u32,
-    pub(crate) presents: Option<bool>,
-    pub(crate) timestamp_bits: Option<u32>,
-    pub(crate) copy_granularity: Option<[u32; 3]>,
-    pub(crate) has_unknown_flags: bool,
+    index: u32,
+    flags: QueueFlags,
+    queue_count: u32,
+    presents: Option<bool>,
+    timestamp_bits: Option<u32>,
+    copy_granularity: Option<[u32; 3]>,
+    has_unknown_flags: bool,
 }
 
 impl QueueFamily {

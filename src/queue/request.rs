@@ -35,13 +35,13 @@ pub(super) fn family_name(index: u32) -> String {
 pub struct Request(Arc<Terms>);
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Terms {
-    pub selector: Predicate<QueueFamily>,
-    pub preferences: Vec<Predicate<QueueFamily>>,
-    pub name: Option<String>,
-    pub priorities: SmallVec<[f32; 4]>,
-    pub optional: bool,
-    pub exclusive: bool,
+struct Terms {
+    selector: Predicate<QueueFamily>,
+    preferences: Vec<Predicate<QueueFamily>>,
+    name: Option<String>,
+    priorities: SmallVec<[f32; 4]>,
+    optional: bool,
+    exclusive: bool,
 }
 
 impl Request {
@@ -78,10 +78,45 @@ impl Request {
         change(Arc::make_mut(&mut self.0));
         self
     }
+}
+
+/// What the planner asks of it.
+impl Request {
+    fn selector(&self) -> &Predicate<QueueFamily> {
+        &self.0.selector
+    }
+
+    pub(crate) fn preferences(&self) -> &[Predicate<QueueFamily>] {
+        &self.0.preferences
+    }
+
+    pub(crate) fn name(&self) -> Option<&str> {
+        self.0.name.as_deref()
+    }
+
+    pub(crate) fn queue_priorities(&self) -> &[f32] {
+        &self.0.priorities
+    }
+
+    pub(crate) fn queue_count(&self) -> usize {
+        self.queue_priorities().len()
+    }
+
+    pub(crate) fn is_optional(&self) -> bool {
+        self.0.optional
+    }
+
+    pub(crate) fn is_exclusive(&self) -> bool {
+        self.0.exclusive
+    }
+
+    pub(crate) fn is_for_presenting(&self) -> bool {
+        self.selector().asks_for(PRESENT, true)
+    }
 
     /// Whether both come from one value. Two that were written out separately are two requests.
     pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
-        self.0.selector.is_clone_of(&other.0.selector) && self == other
+        self.selector().is_clone_of(other.selector()) && self == other
     }
 
     /// Whether `family` can serve it. `None` if that hangs on an unknown fact.
@@ -89,29 +124,21 @@ impl Request {
         if family.queue_count() == 0 || (family.is_unknown_engine() && !self.singles_out(family)) {
             return Some(false);
         }
-        self.terms().selector.evaluate(family)
+        self.selector().evaluate(family)
     }
 
     fn singles_out(&self, family: &QueueFamily) -> bool {
-        let Terms { selector, preferences, .. } = self.terms();
         let name = family_name(family.index());
-        let is_named = preferences.iter().chain([selector]).any(|test| test.asks_for(&name, true));
-        is_named || (self.is_for_presenting() && family.presents() != Some(false))
-    }
-
-    pub(crate) fn is_for_presenting(&self) -> bool {
-        self.terms().selector.asks_for(PRESENT, true)
-    }
-
-    pub(crate) fn terms(&self) -> &Terms {
-        &self.0
+        let mut tests = self.preferences().iter().chain([self.selector()]);
+        tests.any(|test| test.asks_for(&name, true))
+            || (self.is_for_presenting() && family.presents() != Some(false))
     }
 
     /// Its name, if it has one, and its selector.
     pub(crate) fn described(&self) -> String {
-        match &self.0.name {
-            Some(name) => format!("{name:?} (`{}`)", self.0.selector),
-            None => format!("`{}`", self.0.selector),
+        match self.name() {
+            Some(name) => format!("{name:?} (`{}`)", self.selector()),
+            None => format!("`{}`", self.selector()),
         }
     }
 }
@@ -172,9 +199,9 @@ impl From<&Self> for Request {
 /// Prints its name, or else its selector.
 impl fmt::Display for Request {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0.name {
+        match self.name() {
             Some(name) => f.write_str(name),
-            None => self.0.selector.fmt(f),
+            None => self.selector().fmt(f),
         }
     }
 }

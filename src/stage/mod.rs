@@ -51,7 +51,9 @@ pub use with_surface::WithSurface;
 ///     .select()?                                             // Builder<Selected>
 ///     .build()?;                                             // Ready
 ///
-/// let (device, draw, copy) = (ready.device(), ready.graphics_queue(), ready.queue(&upload)?);
+/// let device = ready.device();
+/// let draw = ready.graphics_queue();
+/// let copy = ready.queue(&upload)?;
 /// assert!(device.enabled_features().dynamic_rendering);
 /// # Ok(()) });
 /// ```

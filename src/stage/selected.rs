@@ -221,7 +221,7 @@ impl<Kind: Clone> Selected<Kind> {
             queue_create_infos: assign::create_infos(
                 assignments,
                 gpu.queue_families(),
-                requirements.all_queues,
+                requirements.wants_all_queues(),
             ),
             enabled_extensions: planned.sent.extensions,
             enabled_features: planned.sent.features,
@@ -232,11 +232,11 @@ impl<Kind: Clone> Selected<Kind> {
         let physical = gpus[gpu.index()].physical.clone()?;
         let (device, queues) = guarded(CREATE_DEVICE, || Device::new(physical, info))?;
 
-        let standing = assignments.len() - requirements.requests.len();
+        let standing = assignments.len() - requirements.requests().len();
         let queues = QueueSet::new(queues, assignments, standing)?;
         let mut report = self.report.clone();
         report.record_enabled(gpu.index(), enabled);
-        let formats = requirements.surface_formats.clone();
+        let formats = requirements.surface_formats().to_vec();
         Ok(Ready::new(self.kind.clone(), device, queues, report, formats, vulkan.clone()))
     }
 

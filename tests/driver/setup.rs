@@ -43,7 +43,8 @@ fn things_can_be_dropped_in_any_order() {
         let (driver, builder) = simulate(Simulation::new());
         let (ready, mut presenter) = start(builder);
         show(&ready, &mut presenter);
-        let (messages, frame) = (ready.messages().clone(), presenter.acquire().unwrap());
+        let messages = ready.messages().clone();
+        let frame = presenter.acquire().unwrap();
         let mut things: [Option<Box<dyn std::any::Any>>; 3] =
             [Some(Box::new(ready)), Some(Box::new(presenter)), Some(Box::new(frame))];
         order.into_iter().for_each(|n| things[n] = None);

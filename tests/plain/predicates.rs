@@ -44,7 +44,9 @@ proptest! {
 
 #[test]
 fn expressions_print_with_the_brackets_that_they_need() {
-    let (a, b, c) = (gpu::named("RTX"), gpu::vendor(0x8086), gpu::memory_at_least(1 << 30));
+    let a = gpu::named("RTX");
+    let b = gpu::vendor(0x8086);
+    let c = gpu::memory_at_least(1 << 30);
     assert_eq!(
         (&a & &b & !&c).to_string(),
         r#"named("rtx") & vendor(0x8086) & !memory_at_least(1024 MiB)"#

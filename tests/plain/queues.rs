@@ -50,7 +50,9 @@ fn assert_plan(shape: &str, requests: &[Request], expected: &str) {
             &gpu(words.clone()),
         );
         assert_eq!(reasons(&verdict), [""; 0], "{words:?}");
-        let mut plan: Vec<_> = (verdict.queues().iter())
+        let mut plan: Vec<_> = verdict
+            .queues()
+            .iter()
             .map(|a| {
                 a.family().map_or("-", |f| words[f as usize]).to_owned()
                     + if a.is_shared() { "*" } else { "" }

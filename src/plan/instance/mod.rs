@@ -23,11 +23,13 @@ pub(crate) const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
 
 /// The layers that the app wants: the required ones, and the optional ones.
 pub(crate) fn wanted_layers(request: &InstanceRequest) -> (Vec<&str>, Vec<&str>) {
-    let (mut required, mut optional) = (Vec::new(), Vec::new());
+    let mut required = Vec::new();
     let is_required =
         request.validation == Validation::Required || !request.required.checks.is_empty();
     let names = request.required.layers.iter().map(String::as_str);
     extend_unique(&mut required, names.chain(is_required.then_some(VALIDATION_LAYER)));
+
+    let mut optional = Vec::new();
     let is_wanted = request.validation == Validation::IfAvailable;
     let names = request.optional.layers.iter().map(String::as_str);
     let names = names.chain(is_wanted.then_some(VALIDATION_LAYER));
@@ -50,7 +52,7 @@ pub(crate) fn extensions(
     offered: InstanceExtensions,
     version: Version,
 ) -> Result<InstanceExtensions> {
-    let (required, optional) = (&request.required, &request.optional);
+    let InstanceRequest { required, optional, .. } = request;
     let required = required.extensions
         | InstanceExtensions {
             khr_surface: !request.surface.is_empty(),
@@ -118,11 +120,8 @@ pub(crate) fn checks(request: &InstanceRequest) -> Result<Vec<ValidationFeatureE
         let problem = "vulkano does not allow GpuAssisted and DebugPrintf together";
         Error::invalid("the set of validation checks", problem)
     })?;
-    Ok(request
-        .optional
-        .checks
-        .iter()
-        .fold(required, |all, &check| with(&all, check).unwrap_or(all)))
+    let optional = request.optional.checks.iter();
+    Ok(optional.fold(required, |all, &check| with(&all, check).unwrap_or(all)))
 }
 
 /// Refuses what `Instance::new` would panic on.

@@ -47,8 +47,7 @@ pub(crate) fn assign(
     let mut jobs: Vec<Job> = jobs.collect();
     let room: SmallVec<[u32; 8]> = families.iter().map(QueueFamily::queue_count).collect();
     let Some(choices) = search::best(&mut jobs, &room) else {
-        let exclusive =
-            all().filter(|request| request.terms().exclusive && !request.terms().optional);
+        let exclusive = all().filter(|request| request.is_exclusive() && !request.is_optional());
         findings.reject(Reason::TooFewQueues(exclusive.cloned().collect()));
         return Vec::new();
     };
@@ -74,7 +73,6 @@ fn job(
     families: &[QueueFamily],
     findings: &mut Findings,
 ) -> Job {
-    let terms = request.terms();
     let answers: SmallVec<[_; 8]> = families.iter().map(|family| request.matches(family)).collect();
     // A family that may match is used only when none is known to, and the verdict says so.
     let accepted = answers.contains(&Some(true)).then_some(true);
@@ -83,34 +81,33 @@ fn job(
     if is_matched && accepted.is_none() {
         findings.could_not_check(format!("the queue request {}", request.described()));
     }
-    if !is_matched && !terms.optional {
+    if !is_matched && !request.is_optional() {
         findings.reject(Reason::NoQueueFamily(request.clone()));
     }
 
     let can_avoid_special = matching().any(|(family, _)| !family.is_special_engine());
     let mut costs = smallvec![IMPOSSIBLE; families.len() + 1];
     for (family, _) in matching() {
-        if !terms.exclusive || terms.priorities.len() <= family.queue_count as usize {
-            costs[family.index as usize] = Cost::from(family.index)
-                + UNSPECIALISED * breadth(family, is_standing)
-                + missed_preferences(request, family, findings)
-                + if can_avoid_special && family.is_special_engine() {
-                    ON_SPECIAL_ENGINE
-                } else {
-                    0
-                };
+        if request.is_exclusive() && request.queue_count() > family.queue_count() as usize {
+            continue;
         }
+        let is_avoidable = can_avoid_special && family.is_special_engine();
+        costs[family.index() as usize] = Cost::from(family.index())
+            + UNSPECIALISED * breadth(family, is_standing)
+            + missed_preferences(request, family, findings)
+            + ON_SPECIAL_ENGINE * Cost::from(is_avoidable);
     }
     // An unmatched request is reported already; the others may still have reasons of their own.
-    if terms.optional || !is_matched {
+    if request.is_optional() || !is_matched {
         costs[families.len()] = UNSERVED;
     }
-    Job { queues: terms.priorities.len(), exclusive: terms.exclusive, costs }
+    Job { queues: request.queue_count(), exclusive: request.is_exclusive(), costs }
 }
 
 /// How far a family is from the specialised ideal.
 fn breadth(family: &QueueFamily, is_standing: bool) -> Cost {
-    let (draws, computes) = (family.has(QueueFlags::GRAPHICS), family.has(QueueFlags::COMPUTE));
+    let draws = family.has(QueueFlags::GRAPHICS);
+    let computes = family.has(QueueFlags::COMPUTE);
     // Apps expect to dispatch on their main graphics queue, so there compute is a merit.
     2 * Cost::from(draws) + Cost::from(computes != (is_standing && draws))
 }
@@ -118,7 +115,7 @@ fn breadth(family: &QueueFamily, is_standing: bool) -> Cost {
 fn missed_preferences(request: &Request, family: &QueueFamily, findings: &mut Findings) -> Cost {
     let mut weight = FIRST_PREFERENCE_MISSED;
     let mut total = 0;
-    for preference in &request.terms().preferences {
+    for preference in request.preferences() {
         let answer = preference.evaluate(family);
         if answer.is_none() {
             findings.could_not_check(format!("the queue preference `{preference}`"));
@@ -131,36 +128,39 @@ fn missed_preferences(request: &Request, family: &QueueFamily, findings: &mut Fi
 
 /// Numbers the queues within one family: those that may be shared first, then the exclusive ones.
 fn deal_queues(family: &QueueFamily, drafts: &mut [Draft<'_>]) {
-    let here = drafts.iter_mut().filter(|a| a.family == Some(family.index));
+    let here = drafts.iter_mut().filter(|draft| draft.family == Some(family.index()));
     let mut here: SmallVec<[_; 8]> = here.collect();
-    let wanted = |exclusive| -> usize {
-        let terms = here.iter().map(|assignment| assignment.request.terms());
-        terms.filter(|t| t.exclusive == exclusive).map(|t| t.priorities.len()).sum()
+    let wanted = |is_exclusive| -> usize {
+        let requests = here.iter().map(|draft| draft.request);
+        let alike = requests.filter(|request| request.is_exclusive() == is_exclusive);
+        alike.map(Request::queue_count).sum()
     };
-    let shareable = wanted(false).min(family.queue_count as usize - wanted(true));
+    let shareable = wanted(false).min(family.queue_count() as usize - wanted(true));
     let mut users: SmallVec<[usize; 16]> = smallvec![0; shareable];
     let mut exclusive = shareable as u32..;
-    for Draft { request, indices, .. } in here.iter_mut().map(|a| &mut **a) {
-        for _ in &request.terms().priorities {
-            if request.terms().exclusive {
-                indices.extend(exclusive.next());
-                continue;
-            }
-            // The first free queue; or the least used, and the first queue, for graphics, last.
-            let least_used = (0..shareable).min_by_key(|&index| {
-                let is_repeat = indices.contains(&(index as u32));
-                (is_repeat, users[index], Reverse(if users[index] == 0 { 0 } else { index }))
-            });
-            if let Some(index) = least_used {
+    for draft in &mut here {
+        for _ in 0..draft.request.queue_count() {
+            if draft.request.is_exclusive() {
+                draft.indices.extend(exclusive.next());
+            } else if let Some(index) = least_used(&users, &draft.indices) {
                 users[index] += 1;
-                indices.push(index as u32);
+                draft.indices.push(index as u32);
             }
         }
     }
-    for assignment in here {
-        let mut indices = assignment.indices.iter();
-        assignment.is_shared = indices.any(|&index| users.get(index as usize) > Some(&1));
+    for draft in here {
+        let mut indices = draft.indices.iter();
+        draft.is_shared = indices.any(|&index| users.get(index as usize) > Some(&1));
     }
+}
+
+/// The first free queue, or else the least used that the request does not hold already. The first
+/// queue is for graphics, so it is shared last.
+fn least_used(users: &[usize], held: &[u32]) -> Option<usize> {
+    (0..users.len()).min_by_key(|&index| {
+        let is_repeat = held.contains(&(index as u32));
+        (is_repeat, users[index], Reverse(if users[index] == 0 { 0 } else { index }))
+    })
 }
 
 /// One create-info for each family in use. With `all`, every queue of every family is in use.
@@ -171,8 +171,8 @@ pub(crate) fn create_infos(
 ) -> Vec<QueueCreateInfo> {
     let info = |family: &QueueFamily| {
         let mut queues: Vec<f32> = Vec::new();
-        for assignment in assignments.iter().filter(|a| a.family() == Some(family.index)) {
-            let wanted = assignment.indices().iter().zip(&assignment.request().terms().priorities);
+        for assignment in assignments.iter().filter(|a| a.family() == Some(family.index())) {
+            let wanted = assignment.indices().iter().zip(assignment.request().queue_priorities());
             for (&index, &priority) in wanted {
                 let index = index as usize;
                 queues.resize(queues.len().max(index + 1), 0.0);
@@ -180,9 +180,9 @@ pub(crate) fn create_infos(
             }
         }
         if all {
-            queues.resize(MAX_QUEUES.min(family.queue_count as usize).max(queues.len()), 1.0);
+            queues.resize(MAX_QUEUES.min(family.queue_count() as usize).max(queues.len()), 1.0);
         }
-        QueueCreateInfo { queue_family_index: family.index, queues, ..Default::default() }
+        QueueCreateInfo { queue_family_index: family.index(), queues, ..Default::default() }
     };
     families.iter().map(info).filter(|info| !info.queues.is_empty()).collect()
 }

@@ -2,17 +2,23 @@
 
 pub(super) type Cost = i128;
 
+/// The cheapest known way to get one more item into a bin, and which item that is.
+struct Path {
+    cost: Cost,
+    item: usize,
+}
+
 /// Returns each item's bin. There is one more bin than `room` lists: the last, which never fills.
 /// `costs` has a row for each item, with its cost in each bin.
 pub(super) fn cheapest(costs: &[Cost], room: &[u32]) -> Vec<usize> {
-    let (overflow, bins) = (room.len(), room.len() + 1);
+    let overflow = room.len();
+    let bins = overflow + 1;
     let mut room = [room, &[u32::MAX]].concat();
     let mut placed: Vec<usize> = Vec::with_capacity(costs.len() / bins);
-    // The cheapest way to get one more item into each bin, and which item that is.
-    let mut paths: Vec<(Cost, usize)> = Vec::with_capacity(bins);
+    let mut paths: Vec<Path> = Vec::with_capacity(bins);
     for (item, row) in costs.chunks_exact(bins).enumerate() {
         paths.clear();
-        paths.extend(row.iter().map(|&cost| (cost, item)));
+        paths.extend(row.iter().map(|&cost| Path { cost, item }));
         let open = (0..bins).filter(|&bin| room[bin] > 0);
         let mut end = open.min_by_key(|&bin| row[bin]).unwrap_or(overflow);
 
@@ -21,16 +27,16 @@ pub(super) fn cheapest(costs: &[Cost], room: &[u32]) -> Vec<usize> {
         let mut improved = true;
         while std::mem::take(&mut improved) {
             for (other, (&from, row)) in placed.iter().zip(costs.chunks_exact(bins)).enumerate() {
-                if paths[from].0 >= paths[end].0 {
+                if paths[from].cost >= paths[end].cost {
                     continue;
                 }
-                let evicted = paths[from].0 - row[from];
+                let evicted = paths[from].cost - row[from];
                 for (to, cost) in row.iter().enumerate() {
                     let total = evicted + cost;
-                    if total < paths[to].0 {
-                        paths[to] = (total, other);
+                    if total < paths[to].cost {
+                        paths[to] = Path { cost: total, item: other };
                         improved = true;
-                        if room[to] > 0 && (total, to) < (paths[end].0, end) {
+                        if room[to] > 0 && (total, to) < (paths[end].cost, end) {
                             end = to;
                         }
                     }
@@ -40,8 +46,8 @@ pub(super) fn cheapest(costs: &[Cost], room: &[u32]) -> Vec<usize> {
 
         room[end] -= 1;
         let mut bin = end;
-        while paths[bin].1 != item {
-            bin = std::mem::replace(&mut placed[paths[bin].1], bin);
+        while paths[bin].item != item {
+            bin = std::mem::replace(&mut placed[paths[bin].item], bin);
         }
         placed.push(bin);
     }

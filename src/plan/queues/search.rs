@@ -66,6 +66,12 @@ struct Search<'a> {
     dead_ends: usize,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fallback {
+    cost: Cost,
+    choice: usize,
+}
+
 enum Outcome {
     Valid(Choices),
     Disputed { job: usize, choice: usize },
@@ -78,7 +84,7 @@ impl Search<'_> {
         }
         self.effort += self.items.len() * self.room.len();
         let (cost, outcome) = self.relax();
-        if cost >= self.best.as_ref().map_or(IMPOSSIBLE, |best| best.0) {
+        if cost >= self.best.as_ref().map_or(IMPOSSIBLE, |(cost, _)| *cost) {
             self.dead_ends += 1;
             return;
         }
@@ -89,7 +95,8 @@ impl Search<'_> {
     }
 
     fn try_both_ways(&mut self, job: usize, choice: usize) {
-        let (costs, anchors) = (self.jobs[job].costs.clone(), self.anchors.clone());
+        let costs = self.jobs[job].costs.clone();
+        let anchors = self.anchors.clone();
         self.jobs[job].costs.fill(IMPOSSIBLE);
         self.jobs[job].costs[choice] = costs[choice];
         if !self.jobs[job].exclusive && choice < self.room.len() {
@@ -112,7 +119,7 @@ impl Search<'_> {
         for &(job, number) in &self.items {
             let is_anchor = number == 0 && self.anchors.contains(&Some(job));
             costs.extend_from_slice(&self.jobs[job].costs[..families]);
-            costs.push(if is_anchor { IMPOSSIBLE } else { fallbacks[job].0 });
+            costs.push(if is_anchor { IMPOSSIBLE } else { fallbacks[job].cost });
         }
         let bins = matching::cheapest(&costs, self.room);
         let total = costs.chunks_exact(families + 1).zip(&bins).map(|(row, &bin)| row[bin]).sum();
@@ -122,7 +129,7 @@ impl Search<'_> {
             |family| placed().any(|(&(job, _), &bin)| bin == family && !self.jobs[job].exclusive);
         let mut choices: Choices = smallvec![0; self.jobs.len()];
         for (&(job, number), &bin) in placed() {
-            let choice = if bin < families { bin } else { fallbacks[job].1 };
+            let choice = if bin < families { bin } else { fallbacks[job].choice };
             if number == 0 {
                 choices[job] = choice;
             }
@@ -136,10 +143,11 @@ impl Search<'_> {
 
 impl Job {
     /// The cheapest way to do without a queue of its own: sharing in some family, or going without.
-    fn fallback(&self) -> (Cost, usize) {
+    fn fallback(&self) -> Fallback {
         let unserved = self.costs.len() - 1;
         let shareable = if self.exclusive { 0..0 } else { 0..unserved };
-        let shares = shareable.map(|family| (SHARED + self.costs[family], family));
-        shares.fold((self.costs[unserved], unserved), Ord::min)
+        let shares =
+            shareable.map(|family| Fallback { cost: SHARED + self.costs[family], choice: family });
+        shares.fold(Fallback { cost: self.costs[unserved], choice: unserved }, Ord::min)
     }
 }

@@ -74,17 +74,16 @@ fn cost(
     let holds =
         |test: &Predicate<_>, f: &QueueFamily| f.queue_count() > 0 && test.evaluate(f).unwrap();
     for (number, (request, choice)) in requests.iter().zip(chosen).enumerate() {
-        let terms = request.terms();
         let serves = |family: &QueueFamily| request.matches(family).unwrap();
-        let queues = terms.priorities.len();
+        let queues = request.queue_count();
         let Some(choice) = *choice else {
-            unserved += terms.optional.then_some(queues)?;
+            unserved += request.is_optional().then_some(queues)?;
             continue;
         };
         let family = Some(&families[choice as usize]).filter(|f| serves(f))?;
         let avoidable = families.iter().any(|f| serves(f) && !f.is_special_engine());
         video += queues * usize::from(avoidable && family.is_special_engine());
-        for (preference, weight) in terms.preferences.iter().zip([2, 1]) {
+        for (preference, weight) in request.preferences().iter().zip([2, 1]) {
             missed += queues * weight * usize::from(!holds(preference, family));
         }
         breadth += queues
@@ -97,11 +96,12 @@ fn cost(
     for family in families {
         let here =
             requests.iter().zip(chosen).filter(|(_, choice)| **choice == Some(family.index()));
-        let (mut exclusive, mut others) = (0, 0);
-        for (request, _) in here {
-            let terms = request.terms();
-            *(if terms.exclusive { &mut exclusive } else { &mut others }) += terms.priorities.len();
-        }
+        let wanted = |is_exclusive| -> usize {
+            let alike = here.clone().filter(|(request, _)| request.is_exclusive() == is_exclusive);
+            alike.map(|(request, _)| request.queue_count()).sum()
+        };
+        let exclusive = wanted(true);
+        let others = wanted(false);
         let spare = (family.queue_count() as usize).checked_sub(exclusive + others.min(1))?;
         shared += others.saturating_sub(spare + 1);
     }
@@ -155,13 +155,13 @@ proptest! {
             prop_assert_eq!(info.is_some(), !priorities.is_empty());
             prop_assert!(priorities.iter().all(|priority| (0.0..=1.0).contains(priority)));
             for assignment in here {
-                let terms = &assignment.request().terms();
-                prop_assert_eq!(assignment.indices().len(), terms.priorities.len());
-                let mut wanted = assignment.indices().iter().zip(&terms.priorities);
+                let request = assignment.request();
+                prop_assert_eq!(assignment.indices().len(), request.queue_count());
+                let mut wanted = assignment.indices().iter().zip(request.queue_priorities());
                 prop_assert!(wanted.all(|(&index, &priority)| priorities[index as usize] >= priority));
                 let users = |index| used.iter().filter(|used| **used == index).count();
                 prop_assert_eq!(assignment.is_shared(), assignment.indices().iter().any(|i| users(i) > 1));
-                prop_assert!(!(terms.exclusive && assignment.is_shared()));
+                prop_assert!(!(request.is_exclusive() && assignment.is_shared()));
             }
         }
     }

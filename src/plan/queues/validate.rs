@@ -7,8 +7,8 @@ use crate::{
 
 impl Request {
     pub(crate) fn validate(&self) -> Result<()> {
-        Error::refuse_nul("the queue name", self.terms().name.as_deref().unwrap_or_default())?;
-        let priorities = &self.terms().priorities;
+        Error::refuse_nul("the queue name", self.name().unwrap_or_default())?;
+        let priorities = self.queue_priorities();
         match priorities.iter().find(|priority| !(0.0..=1.0).contains(*priority)) {
             Some(priority) => Err(self.invalid(format!("priority {priority} is not in 0..=1"))),
             None if priorities.is_empty() => Err(self.invalid("its list of priorities is empty")),

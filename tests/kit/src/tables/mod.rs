@@ -72,7 +72,8 @@ fn capabilities(registry: &Registry<'_>) -> String {
     });
     let extensions = registry.extensions.iter().map(|(name, node)| {
         let field = name["VK_".len()..].to_snake_case();
-        let (kind, core) = (node.attribute("type").unwrap(), core(node.attribute("promotedto")));
+        let kind = node.attribute("type").unwrap();
+        let core = core(node.attribute("promotedto"));
         let mut ways = node.attribute("depends").map_or(vec![], registry::alternatives);
         ways.sort_by_key(|way| way.iter().filter(|need| version_of(need).is_none()).count());
         let ways: Vec<_> = ways.iter().map(|way| needs(way)).collect();

@@ -56,7 +56,9 @@ impl<'a> Registry<'a> {
             let extends = node.attribute("structextends").unwrap_or_default();
             name == "VkPhysicalDeviceFeatures" || extends.contains("VkPhysicalDeviceFeatures2")
         };
-        let mut structs: Vec<_> = (self.types.iter())
+        let mut structs: Vec<_> = self
+            .types
+            .iter()
             .filter(|(name, node)| holds_features(name, node))
             .map(|(name, _)| self.feature_struct(name))
             .filter(|s| !s.providers.is_empty())
@@ -69,9 +71,12 @@ impl<'a> Registry<'a> {
     }
 
     fn feature_struct(&self, name: &'a str) -> FeatureStruct<'a> {
-        let aliases = (self.types.iter()).filter(|(_, node)| node.attribute("alias") == Some(name));
+        let aliases = self.types.iter().filter(|(_, node)| node.attribute("alias") == Some(name));
         let names: Vec<_> = iter::once(name).chain(aliases.map(|(alias, _)| *alias)).collect();
-        let mut providers: Vec<_> = (self.versions.iter().chain(&self.extensions))
+        let mut providers: Vec<_> = self
+            .versions
+            .iter()
+            .chain(&self.extensions)
             .filter(|(_, node)| {
                 required(**node, "type").any(|n| names.contains(&n.attribute("name").unwrap()))
             })
@@ -88,7 +93,10 @@ impl<'a> Registry<'a> {
         let own = children(self.root, "enums")
             .filter(|node| node.attribute("name") == Some(group))
             .flat_map(|node| children(node, "enum"));
-        let added = (self.versions.values().chain(self.extensions.values()))
+        let added = self
+            .versions
+            .values()
+            .chain(self.extensions.values())
             .flat_map(|node| required(*node, "enum"))
             .filter(|node| node.attribute("extends") == Some(group));
         let entries = by_name(own.chain(added));
@@ -127,7 +135,8 @@ pub fn alternatives(expression: &str) -> Vec<Vec<&str>> {
             None => vec![vec![expression]],
         };
     };
-    let (left, right) = (alternatives(&expression[..at]), alternatives(&expression[at + 1..]));
+    let left = alternatives(&expression[..at]);
+    let right = alternatives(&expression[at + 1..]);
     if expression[at..].starts_with(',') {
         return [left, right].concat();
     }
