@@ -20,7 +20,9 @@
 //!     .select()?
 //!     .build_with_presenter(PresentOptions::new())?;
 //!
-//! let (device, draw, copy) = (ready.device(), ready.graphics_queue(), ready.queue(&upload)?);
+//! let device = ready.device();
+//! let draw = ready.graphics_queue();
+//! let copy = ready.queue(&upload)?;
 //! assert!(device.api_version() >= Version::V1_1);
 //! # Ok(()) });
 //! ```
@@ -45,8 +47,8 @@
 //!
 //! Every [`Error`] is worded for the person running the app. If no GPU fits, it holds a [`Report`]
 //! with every reason against each. That person can also pick a GPU, with the environment variable
-//! `VKSTAGE_GPU` set to its index, its UUID or part of its name. The choice of GPU, any fallback and
-//! validation's messages go to `log`.
+//! `VKSTAGE_GPU` set to its index, its key, its UUID or part of its name. The choice of GPU, any
+//! fallback and validation's messages go to `log`.
 //!
 //! # Cargo features
 //!

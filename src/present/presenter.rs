@@ -34,7 +34,9 @@ const FUTILE_REPAIRS: usize = 32;
 ///
 /// It holds the app's futures, which need not be `Send`, so it is not `Send` either. To render on
 /// another thread, send the [`Ready`](crate::Ready) there and call its
-/// [`presenter`](crate::Ready::presenter).
+/// [`presenter`](crate::Ready::presenter). On Windows, macOS and iOS, winit gives a window's handle
+/// only on the main thread. So on another, the first surface works, but replacing a lost one,
+/// resuming and adding a window fail with [`Error::Window`](crate::Error::Window).
 ///
 /// ```
 /// use vkstage::{Builder, PresentOptions};

@@ -17,7 +17,10 @@
 //! assert_eq!(fans.evaluate(&GpuInfo::new("Radeon", Version::V1_3)), Some(true));
 //! ```
 //!
-//! Users' Macs have no Vulkan, so ship MoltenVK with the app and load it by its path:
+//! On iOS, vulkano loads nothing at run time: link MoltenVK into the app statically.
+//!
+//! Users' Macs have no Vulkan, so ship MoltenVK with the app and load it by its path. Homebrew's
+//! needs the same on Apple silicon, because vulkano does not search `/opt/homebrew/lib`.
 //!
 //! ```
 //! use vkstage::Builder;
