@@ -8,7 +8,8 @@ use vulkano::VulkanError;
 pub struct CallError {
     call: &'static str,
     cause: Cause,
-    loader_errors: Box<[String]>,
+    /// What follows the cause: advice, or the loader's own words.
+    remarks: Box<str>,
 }
 
 #[derive(Clone, Debug)]
@@ -33,15 +34,23 @@ impl CallError {
     }
 
     pub(crate) fn returned(call: &'static str, code: VulkanError) -> Self {
-        Self { call, cause: Cause::Driver(code), loader_errors: Box::default() }
+        Self { call, cause: Cause::Driver(code), remarks: Box::default() }
     }
 
     pub(crate) fn refused(call: &'static str, why: impl ToString) -> Self {
-        Self { call, cause: Cause::Refused(why.to_string()), loader_errors: Box::default() }
+        Self { call, cause: Cause::Refused(why.to_string()), remarks: Box::default() }
     }
 
     pub(crate) fn quoting(self, loader_errors: &[String]) -> Self {
-        Self { loader_errors: loader_errors.into(), ..self }
+        Self { remarks: format!("{}{}", self.remarks, Quoted(loader_errors)).into(), ..self }
+    }
+
+    pub(crate) fn with_advice(self, advice: &str) -> Self {
+        Self { remarks: format!("{}. {advice}", self.remarks).into(), ..self }
+    }
+
+    pub(crate) fn is_timeout(&self) -> bool {
+        matches!(self.code(), Some(VulkanError::Timeout | VulkanError::NotReady))
     }
 }
 
@@ -51,7 +60,7 @@ impl fmt::Display for CallError {
             Cause::Driver(code) => write!(f, "{} returned {code:?}: {code}", self.call)?,
             Cause::Refused(why) => write!(f, "{} failed: {why}", self.call)?,
         }
-        Quoted(&self.loader_errors).fmt(f)
+        f.write_str(&self.remarks)
     }
 }
 

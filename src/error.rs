@@ -170,6 +170,33 @@ pub enum Error {
     #[error("the work to present must be chained onto the frame that this presenter last acquired")]
     FrameNotInWork,
 
+    /// [`present`](crate::Presenter::present) was given work that presents the frame itself.
+    #[error("the work presents the frame itself: leave `then_swapchain_present` out")]
+    PresentInWork,
+
+    /// [`present`](crate::Presenter::present) was given work that may not use one of its resources
+    /// now. It was not submitted.
+    #[error("the frame's work cannot use {resource}: {problem}")]
+    #[non_exhaustive]
+    ResourceUnavailable {
+        /// The buffer or image, and the command that first uses it.
+        resource: String,
+        /// Why not, and what to do.
+        problem: &'static str,
+    },
+
+    /// [`present`](crate::Presenter::present) was given work that ends on a queue family which does
+    /// not share the swapchain's images.
+    #[error(
+        "the work ends on queue family {family}, which may not use the swapchain's images: end it \
+         on the graphics queue, or name its queue in `PresentOptions::shared_with`"
+    )]
+    #[non_exhaustive]
+    ImageNotShared {
+        /// The family's index.
+        family: u32,
+    },
+
     /// The GPU was reset or removed. Everything can still be dropped.
     #[error("the device was lost: drop everything made from it and set up again")]
     DeviceLost(#[source] CallError),
@@ -238,12 +265,17 @@ impl Error {
         }
     }
 
-    /// The driver's code, if a call returned one.
-    pub(crate) fn code(&self) -> Option<VulkanError> {
+    /// The call that failed, if that is all there is to it.
+    pub(crate) fn call(&self) -> Option<&CallError> {
         match self {
-            Self::Call(call) | Self::DeviceLost(call) => call.code(),
+            Self::Call(call) | Self::DeviceLost(call) => Some(call),
             _ => None,
         }
+    }
+
+    /// The driver's code, if a call returned one.
+    pub(crate) fn code(&self) -> Option<VulkanError> {
+        self.call()?.code()
     }
 }
 

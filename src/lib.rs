@@ -92,7 +92,7 @@ pub use plan::{
     swapchain::{PresentOptions, PresentPreference},
 };
 pub use predicate::Predicate;
-pub use present::{Frame, Presenter};
+pub use present::{Frame, PerImage, Presenter};
 pub use queue::family::QueueFamily;
 pub use report::{Reason, Report, Verdict};
 #[cfg(feature = "compute")]

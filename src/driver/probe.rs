@@ -1,13 +1,13 @@
 //! Asks the driver about its GPUs. A query that fails is recorded on that GPU alone.
 
 use super::{
-    call::During,
     enumerate::{self, Listed},
+    surface::support::{presents, surface_support},
 };
 use crate::{
     CallError, Error, GpuInfo, QueueFamily, Result,
     gpu::{
-        Limits, SurfaceSupport,
+        Limits,
         driver::Driver,
         formats::{Coverage, Formats},
         info::{Facts, Probed, Source},
@@ -18,11 +18,8 @@ use crate::{
 use ash::vk;
 use std::sync::Arc;
 use vulkano::{
-    Version, VulkanError, VulkanObject,
-    device::physical::PhysicalDevice,
-    instance::Instance,
-    memory::MemoryHeapFlags,
-    swapchain::{ColorSpace, Surface, SurfaceInfo, SurfaceTransforms},
+    Version, VulkanError, VulkanObject, device::physical::PhysicalDevice, instance::Instance,
+    memory::MemoryHeapFlags, swapchain::Surface,
 };
 
 /// A GPU that the loader lists.
@@ -184,55 +181,4 @@ fn add_surface(
         facts.surface = Some(surface_support(physical, surface)?);
     }
     Ok(())
-}
-
-pub(crate) fn presents(
-    physical: &PhysicalDevice,
-    family: u32,
-    surface: &Surface,
-) -> Result<bool, CallError> {
-    physical.surface_support(family, surface).during("vkGetPhysicalDeviceSurfaceSupportKHR")
-}
-
-/// Call this only once [`presents`] has held for some family.
-pub(crate) fn surface_support(
-    physical: &PhysicalDevice,
-    surface: &Surface,
-) -> Result<SurfaceSupport, CallError> {
-    const CAPABILITIES: &str = "vkGetPhysicalDeviceSurfaceCapabilitiesKHR";
-    let instance = physical.instance();
-    // vulkano checks that the two belong together, and that the GPU can present.
-    let mut formats = physical
-        .surface_formats(surface, SurfaceInfo::default())
-        .during("vkGetPhysicalDeviceSurfaceFormatsKHR")?;
-    if !instance.enabled_extensions().ext_swapchain_colorspace {
-        formats.retain(|&(_, space)| space == ColorSpace::SrgbNonLinear);
-    }
-    let present_modes = physical
-        .surface_present_modes(surface, SurfaceInfo::default())
-        .during("vkGetPhysicalDeviceSurfacePresentModesKHR")?;
-
-    // Not through vulkano, which panics on a transform that it does not know.
-    let mut raw = vk::SurfaceCapabilitiesKHR::default();
-    let query = instance.fns().khr_surface.get_physical_device_surface_capabilities_khr;
-    // SAFETY: this call has the same conditions as the two above, which vulkano has checked.
-    unsafe { query(physical.handle(), surface.handle(), &mut raw) }.during(CAPABILITIES)?;
-    let transform = SurfaceTransforms::from(raw.current_transform).into_iter().next();
-    let transform = transform
-        .ok_or_else(|| CallError::refused(CAPABILITIES, "the driver gave no known transform"))?;
-
-    let current = raw.current_extent;
-    let min = raw.min_image_extent;
-    let max = raw.max_image_extent;
-    let max_images = if raw.max_image_count == 0 { u32::MAX } else { raw.max_image_count };
-    Ok(SurfaceSupport {
-        formats,
-        present_modes,
-        image_count: raw.min_image_count..=max_images,
-        current_extent: Some([current.width, current.height]).filter(|e| !e.contains(&u32::MAX)),
-        extent_range: [min.width..=max.width, min.height..=max.height],
-        usage: raw.supported_usage_flags.into(),
-        composite_alpha: raw.supported_composite_alpha.into(),
-        transform,
-    })
 }

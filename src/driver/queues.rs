@@ -62,16 +62,32 @@ impl QueueSet {
             })
     }
 
-    /// The value that asked, or a clone of it; failing that, the one request that equals it.
+    pub fn all(&self) -> &[Arc<Queue>] {
+        &self.all
+    }
+
+    /// Its queues are never empty.
     pub fn serving(&self, request: &Request) -> Result<&Served> {
+        let served = self.find(request)?;
+        if served.queues.is_empty() {
+            let problem = "it is optional, and this GPU could not serve it";
+            return Err(Error::NoSuchQueue { request: request.described(), problem });
+        }
+        Ok(served)
+    }
+
+    /// `None` for an optional request that was not served.
+    pub fn family_serving(&self, request: &Request) -> Result<Option<u32>> {
+        Ok(self.find(request)?.assignment.family())
+    }
+
+    /// The value that asked, or a clone of it; failing that, the one request that equals it.
+    fn find(&self, request: &Request) -> Result<&Served> {
         let requested = &self.served[self.standing..];
         let same = requested.iter().find(|s| s.assignment.request().is_clone_of(request));
         let mut equal = requested.iter().filter(|s| s.assignment.request() == request);
         let problem = match (same, equal.next(), equal.next()) {
-            (Some(served), ..) | (None, Some(served), None) => match served.assignment.family() {
-                Some(_) => return Ok(served),
-                None => "it is optional, and this GPU could not serve it",
-            },
+            (Some(served), ..) | (None, Some(served), None) => return Ok(served),
             (None, None, _) => "it was never requested; pass it to `queue` before `select`",
             (None, Some(_), Some(_)) => "several requests equal it; pass the value that asked",
         };

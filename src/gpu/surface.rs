@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use vulkano::{
     format::Format,
     image::ImageUsage,
-    swapchain::{ColorSpace, CompositeAlphas, PresentMode, SurfaceTransform},
+    swapchain::{ColorSpace, CompositeAlphas, PresentMode, SurfaceTransform, SurfaceTransforms},
 };
 
 /// A surface's capabilities, formats and present modes on one GPU.
@@ -27,6 +27,7 @@ pub struct SurfaceSupport {
     pub(crate) usage: ImageUsage,
     pub(crate) composite_alpha: CompositeAlphas,
     pub(crate) transform: SurfaceTransform,
+    pub(crate) supported_transforms: SurfaceTransforms,
 }
 
 impl SurfaceSupport {
@@ -68,5 +69,9 @@ impl SurfaceSupport {
     /// How the screen is rotated or mirrored.
     pub fn transform(&self) -> SurfaceTransform {
         self.transform
+    }
+
+    pub(crate) fn supports_transform(&self, transform: SurfaceTransform) -> bool {
+        self.supported_transforms.contains_enum(transform)
     }
 }

@@ -10,6 +10,7 @@ mod enable;
 pub(crate) mod instance;
 mod judge;
 pub(crate) mod queues;
+pub(crate) mod recovery;
 pub(crate) mod swapchain;
 pub(crate) mod version;
 pub(crate) mod window;

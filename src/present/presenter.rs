@@ -1,36 +1,29 @@
-//! Acquires and presents frames, and recovers from what goes wrong in between.
+//! The presenter, as an app sees it.
 
-use super::{
-    Frame,
-    chain::Chain,
-    flight::Flights,
-    frame::Ticket,
-    screen::{Repair, Screen},
-};
+use super::{Frame, frame_loop::FrameLoop, swapchain::WindowSwapchain};
 use crate::{
-    Error, GpuInfo, PresentOptions, Result,
-    driver::{instance::Vulkan, queues::QueueSet, surface::Target},
-    plan::swapchain::{Settings, check_frames_in_flight},
+    Error, Result,
+    driver::instance::Vulkan,
+    plan::{
+        recovery::Event,
+        swapchain::{Settings, slot_count},
+    },
 };
-use std::{fmt, mem, rc::Rc, sync::Arc};
+use std::{fmt, sync::Arc, time::Instant};
 use vulkano::{
-    VulkanError,
-    device::{DeviceOwned, Queue},
+    device::Queue,
     format::Format,
     image::{ImageUsage, view::ImageView},
     swapchain::{ColorSpace, CompositeAlpha, PresentMode, SurfaceTransform, Swapchain},
     sync::GpuFuture,
 };
-
-/// How often one call tries a repair before it leaves the rest to the next call.
-const TRIES: usize = 3;
-/// How many repairs in a row may change nothing and show nothing before that is an error.
-const FUTILE_REPAIRS: usize = 32;
+use winit::{event::WindowEvent, window::Window};
 
 /// Owns a window's swapchain and image views, and shows frames in it.
 ///
 /// It keeps several frames in flight, rebuilds the swapchain when the window changes, and replaces
 /// a lost surface. A steady frame makes no surface query and never waits for the device to idle.
+/// [`frames`](crate::frames) says what it does about each fault, and what work it accepts.
 ///
 /// It holds the app's futures, which need not be `Send`, so it is not `Send` either. To render on
 /// another thread, send the [`Ready`](crate::Ready) there and call its
@@ -62,116 +55,124 @@ const FUTILE_REPAIRS: usize = 32;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Presenter {
-    flights: Flights,
-    /// The frame that is acquired and not yet presented.
-    ticket: Option<Rc<Ticket>>,
-    next_slot: usize,
-    images_changed: bool,
-    is_suspended: bool,
-    futile_repairs: usize,
-    screen: Screen,
+    frame_loop: FrameLoop,
+    /// For the person running the app, when the driver fails: which GPU this is, and which others fit.
+    gpu_advice: String,
+    /// What winit last said when asked. X11 sends no event when a window is minimised.
+    is_iconified: bool,
     _vulkan: Vulkan,
 }
 
 /// # Showing frames
 impl Presenter {
-    /// Waits for a frame in flight to finish if it must, and gets the next image.
+    /// Gets the next image, after waiting for a frame in flight if it must. It releases the
+    /// resources of every frame that has finished, so that the CPU may use them again.
     ///
     /// `None` means no frame now: the window has no size, is hidden or is being resized, or the
-    /// presenter is suspended. Ask again on the next redraw.
+    /// presenter is suspended. Ask again at [`retry_at`](Self::retry_at), or on the next redraw.
     ///
     /// # Errors
     ///
     /// - [`FrameInProgress`](Error::FrameInProgress) if the last frame is still held.
     /// - [`DeviceLost`](Error::DeviceLost), which is final.
-    /// - Any other if the swapchain could not be rebuilt. The next call tries again.
+    /// - Any other if the swapchain cannot be rebuilt. The next call tries again.
     pub fn acquire(&mut self) -> Result<Option<Frame>> {
-        if let Some(ticket) = &self.ticket {
-            if Rc::strong_count(ticket) > 1 {
-                return Err(Error::FrameInProgress);
-            }
-            // Without an extension, only a new swapchain gets an unpresented image back.
-            self.ticket = None;
-            self.screen.needs(Repair::Rebuild);
+        if self.is_iconified {
+            self.ask_whether_iconified();
         }
-        if self.is_suspended {
-            return Ok(None);
-        }
-        self.flights.land_all_but(self.frames_in_flight() - 1)?;
-        Ok(self.with_repairs(Self::try_acquire)?.flatten())
+        self.frame_loop.acquire().map_err(|error| self.naming_gpu(error))
     }
 
     /// Submits `work`, and shows the frame once the GPU has done it. It does not wait for that.
     ///
-    /// `work` is the frame, with the app's commands chained onto it. They should end on the
-    /// graphics queue. If the window has changed meanwhile, the frame may be skipped.
+    /// `work` is the frame, with the app's command buffers and joins chained onto it. If the window
+    /// has changed meanwhile, the frame may be skipped. For a winit window it calls
+    /// `pre_present_notify`, so an app that draws on redraw events cannot hang on Wayland.
     ///
     /// # Errors
     ///
+    /// After any of these the frame is skipped, and the next one can be drawn.
+    ///
     /// - [`FrameNotInWork`](Error::FrameNotInWork) if `work` does not come from the last frame.
-    /// - [`DeviceLost`](Error::DeviceLost), which is final.
-    /// - [`Call`](Error::Call) if vulkano or the driver refuses the work. The frame is skipped.
+    /// - [`ResourceUnavailable`](Error::ResourceUnavailable) if it would race with the CPU, or use
+    ///   an image that is not ready.
+    /// - [`ImageNotShared`](Error::ImageNotShared) if it ends on a family that may not use the image.
+    /// - [`PresentInWork`](Error::PresentInWork) if it holds a `then_swapchain_present`.
+    /// - [`Call`](Error::Call) if vulkano or the driver refuses it, or the surface is lost each time.
+    ///
+    /// [`DeviceLost`](Error::DeviceLost) is final.
     pub fn present(&mut self, work: impl GpuFuture + 'static) -> Result<()> {
-        let chain = self.screen.chain.as_ref().ok_or(Error::FrameNotInWork)?;
-        let ticket = self.ticket.take_if(|ticket| {
-            // Work that the app has flushed and waited for no longer holds the frame.
-            let holds = work.check_swapchain_image_acquired(&chain.swapchain, ticket.index, false);
-            work.device() == chain.swapchain.device() && (holds.is_ok() || ticket.is_awaited.get())
-        });
-        let ticket = ticket.ok_or(Error::FrameNotInWork)?;
-        let (drawn, queues) = (chain.drawn[ticket.index as usize].clone(), &self.screen.queues);
-        let submitted = self.flights.submit(Rc::new(work), &ticket, drawn, &queues.graphics);
-        ticket.is_presented.set(true);
-        let presented = submitted.and_then(|()| {
-            self.next_slot = (self.next_slot + 1) % self.screen.options.frames_in_flight;
-            // SAFETY: the ticket shows that the image is acquired, and the signal is submitted.
-            unsafe { chain.present(&queues.present, ticket.index) }
-        });
-        match presented {
-            Ok(is_suboptimal) => {
-                self.futile_repairs = 0;
-                if is_suboptimal || ticket.is_suboptimal {
-                    self.screen.needs(Repair::Check);
-                }
-                Ok(())
-            }
-            Err(error) => {
-                self.screen.needs(Repair::Rebuild);
-                self.plan_repair(error.into())
-            }
-        }
+        self.frame_loop.present(Box::new(work)).map_err(|error| self.naming_gpu(error))
+    }
+
+    /// When to ask for a frame again, if the last was not shown. It is a few milliseconds away at
+    /// first, and a quarter of a second once the window has been hidden for a while. An event loop
+    /// can sleep until then.
+    pub fn retry_at(&self) -> Option<Instant> {
+        self.frame_loop.retry_at()
+    }
+
+    /// How many frames the window system has taken. Skipped ones do not count.
+    pub fn presented_count(&self) -> u64 {
+        self.frame_loop.presented_count()
     }
 
     /// Waits for the frames in flight, and releases what they used, so the CPU may read it.
     ///
     /// # Errors
     ///
-    /// If the device is lost or out of memory.
+    /// If the device is lost or out of memory, or the window system keeps an image back for 2 seconds.
     pub fn wait_idle(&mut self) -> Result<()> {
-        Ok(self.flights.land_all_but(0).and(self.screen.finish_presents())?)
+        Ok(self.frame_loop.wait_idle()?)
     }
 }
 
 /// # Following the window and the app
 impl Presenter {
-    /// Tells the presenter the window's size in pixels. Call it on every resize event. The next
-    /// frame rebuilds the swapchain, if anything has changed.
+    /// Follows the window's size and scale, and gives no frames while it is covered or minimised.
+    /// Call it with each of this window's events.
+    ///
+    /// ```
+    /// # use vkstage::{Builder, PresentOptions, winit::event::WindowEvent};
+    /// # let selected = Builder::new("Hello").surface(testkit::window())?.select()?;
+    /// # let (ready, mut presenter) = selected.build_with_presenter(PresentOptions::new())?;
+    /// presenter.handle_event(&WindowEvent::Occluded(true));
+    /// assert!(presenter.acquire()?.is_none());
+    /// presenter.handle_event(&WindowEvent::Occluded(false));
+    /// assert!(presenter.acquire()?.is_some());
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    pub fn handle_event(&mut self, event: &WindowEvent) {
+        let event = match *event {
+            WindowEvent::Resized(size) => {
+                self.resize(size);
+                // This is how Windows minimises, and a driver's surface may keep its size meanwhile.
+                Event::Minimized(size.width == 0 || size.height == 0)
+            }
+            WindowEvent::ScaleFactorChanged { .. } => Event::Changed,
+            WindowEvent::Occluded(is_occluded) => Event::Occluded(is_occluded),
+            WindowEvent::RedrawRequested => return self.ask_whether_iconified(),
+            _ => return,
+        };
+        self.frame_loop.tell(event);
+    }
+
+    /// Tells the presenter the window's size in pixels, for an app that has no winit events to
+    /// [pass on](Self::handle_event). The next frame rebuilds the swapchain, if anything has changed.
     pub fn resize(&mut self, size: impl Into<[u32; 2]>) {
-        self.screen.options.size = size.into();
-        self.screen.needs(Repair::Check);
+        self.frame_loop.resize(size.into());
     }
 
     /// Drops the swapchain and the surface, and keeps the device. Call it from winit's `suspended`.
     ///
-    /// Android needs the surface gone by then, and images keep it alive, so first drop the app's
-    /// framebuffers and any clones of the views.
+    /// Android needs the surface gone by then, and images keep it alive. What is in a
+    /// [`PerImage`](crate::PerImage) goes in time; drop any other framebuffers and views first.
     ///
     /// # Errors
     ///
     /// If waiting for the frames in flight fails. It suspends all the same.
     pub fn suspend(&mut self) -> Result<()> {
-        (self.is_suspended, self.ticket) = (true, None);
-        self.screen.release(|| self.flights.land_all_but(0))
+        self.frame_loop.suspend()
     }
 
     /// Makes a new surface and swapchain after [`suspend`](Self::suspend), and otherwise does
@@ -181,10 +182,7 @@ impl Presenter {
     ///
     /// If either cannot be made. The next [`acquire`](Self::acquire) tries again.
     pub fn resume(&mut self) -> Result<()> {
-        if mem::take(&mut self.is_suspended) {
-            self.with_repairs(Self::update)?;
-        }
-        Ok(())
+        self.frame_loop.resume().map_err(|error| self.naming_gpu(error))
     }
 
     /// Replaces the present-mode preferences, from the next frame. They still end in `Fifo`.
@@ -205,24 +203,17 @@ impl Presenter {
     /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn set_present_modes(&mut self, modes: impl IntoIterator<Item = PresentMode>) {
-        self.screen.options.present_modes = modes.into_iter().collect();
-        self.screen.needs(Repair::Check);
+        self.frame_loop.set_present_modes(modes.into_iter().collect());
     }
 
-    /// Waits for the frames in flight, and changes [how many](PresentOptions::frames_in_flight)
+    /// Waits for the frames in flight, and changes [how many](crate::PresentOptions::frames_in_flight)
     /// there may be.
     ///
     /// # Errors
     ///
     /// If `count` is 0, a frame is held, or the wait fails.
     pub fn set_frames_in_flight(&mut self, count: usize) -> Result<()> {
-        check_frames_in_flight(count)?;
-        if self.ticket.as_ref().is_some_and(|ticket| Rc::strong_count(ticket) > 1) {
-            return Err(Error::FrameInProgress);
-        }
-        self.flights.land_all_but(0)?;
-        (self.screen.options.frames_in_flight, self.next_slot) = (count, 0);
-        Ok(())
+        self.frame_loop.set_slot_count(slot_count(count)?)
     }
 }
 
@@ -232,12 +223,12 @@ impl Presenter {
 impl Presenter {
     /// A view of each image. Empty while there is no swapchain.
     pub fn views(&self) -> &[Arc<ImageView>] {
-        self.screen.chain.as_ref().map_or(&[], |chain| &chain.views)
+        self.frame_loop.swapchain().views()
     }
 
     /// The swapchain, to read from. `None` before the window has had a size, or while suspended.
     pub fn swapchain(&self) -> Option<&Arc<Swapchain>> {
-        self.screen.chain.as_ref().map(|chain| &chain.swapchain)
+        self.frame_loop.swapchain().swapchain()
     }
 
     /// The images' format. It is known even while there is no swapchain.
@@ -270,122 +261,72 @@ impl Presenter {
         self.settings().composite_alpha
     }
 
-    /// The rotation that the app must draw with. It is the identity, except on a turned phone.
+    /// The rotation that the app must draw with. It is the identity, unless the app has chosen to
+    /// [pre-rotate](crate::PresentOptions::pre_rotate) or the surface does not allow that.
     pub fn transform(&self) -> SurfaceTransform {
         self.settings().transform
     }
 
     /// How many frames may be in flight.
     pub fn frames_in_flight(&self) -> usize {
-        self.screen.options.frames_in_flight
+        self.frame_loop.slot_count()
     }
 
     /// The queue that it presents on.
     pub fn present_queue(&self) -> &Arc<Queue> {
-        &self.screen.queues.present
+        self.frame_loop.swapchain().queues().present()
+    }
+
+    /// Its window. `None` if that is not a winit 0.30 window.
+    pub fn window(&self) -> Option<&Arc<Window>> {
+        self.frame_loop.swapchain().window().winit_window()
     }
 }
 
 impl Presenter {
+    /// Until [`started`](Self::started), it gives up on a failing driver at once.
     pub(crate) fn new(
-        vulkan: &Vulkan,
-        gpu: &GpuInfo,
-        queues: &QueueSet,
-        target: &Arc<Target>,
-        options: PresentOptions,
+        vulkan: Vulkan,
+        swapchain: WindowSwapchain,
+        gpu_advice: String,
     ) -> Result<Self> {
-        check_frames_in_flight(options.frames_in_flight)?;
-        let look = || Screen::new(gpu.clone(), queues, target.claim()?, options.clone());
-        let screen = look().or_else(|error| match error.code() {
-            Some(VulkanError::SurfaceLost) => {
-                target.release();
-                look()
-            }
-            _ => Err(error),
-        })?;
-        let mut presenter = Self {
-            flights: Flights::default(),
-            ticket: None,
-            next_slot: 0,
-            images_changed: true,
-            is_suspended: false,
-            futile_repairs: 0,
-            screen,
-            _vulkan: vulkan.clone(),
-        };
-        if let Err(error) = presenter.screen.rebuild() {
-            presenter.recover(error)?;
-        }
-        Ok(presenter)
+        Ok(Self {
+            frame_loop: FrameLoop::new(swapchain)?,
+            gpu_advice,
+            is_iconified: false,
+            _vulkan: vulkan,
+        })
     }
 
-    /// Insists on a first swapchain, so that a GPU which cannot make one is not kept.
-    fn recover(&mut self, mut error: Error) -> Result<()> {
-        for _ in 0..TRIES {
-            self.plan_repair(error)?;
-            match self.update() {
-                Ok(()) => return Ok(()),
-                Err(next) => error = next,
-            }
+    pub(crate) fn with_first_image(mut self, has_fallback: bool) -> Result<Self> {
+        self.frame_loop.acquire_first_image(has_fallback)?;
+        Ok(self)
+    }
+
+    pub(crate) fn started(mut self) -> Self {
+        self.frame_loop.tell(Event::Started);
+        self
+    }
+
+    fn ask_whether_iconified(&mut self) {
+        // Apple's systems report it as occlusion, and asking would wait for the main thread.
+        let window = self.window().filter(|_| !cfg!(target_vendor = "apple"));
+        let is_iconified = window.and_then(|window| window.is_minimized()).unwrap_or(false);
+        if is_iconified != self.is_iconified {
+            self.is_iconified = is_iconified;
+            self.frame_loop.tell(Event::Minimized(is_iconified));
         }
-        Err(error)
     }
 
     fn settings(&self) -> Settings {
-        self.screen.chain.as_ref().map_or(self.screen.chosen, Chain::settings)
+        self.frame_loop.swapchain().settings()
     }
 
-    fn update(&mut self) -> Result<()> {
-        let before = self.screen.chosen;
-        let rebuilt = self.screen.update(|| self.flights.land_all_but(0));
-        if self.screen.chosen != before {
-            self.futile_repairs = 0;
+    fn naming_gpu(&self, error: Error) -> Error {
+        match error.call().filter(|call| call.code().is_some()) {
+            Some(call) => call.clone().with_advice(&self.gpu_advice).into(),
+            None => error,
         }
-        self.images_changed |= rebuilt?;
-        Ok(())
-    }
-
-    fn try_acquire(&mut self) -> Result<Option<Frame>> {
-        self.update()?;
-        let (Some(chain), Repair::None) = (&self.screen.chain, self.screen.repair) else {
-            return Ok(None);
-        };
-        let semaphore = self.flights.semaphore(chain.swapchain.device())?;
-        let mut frame = match Frame::acquire(chain, semaphore) {
-            Err(e) if matches!(e.code(), Some(VulkanError::Timeout | VulkanError::NotReady)) => {
-                return Ok(None);
-            }
-            frame => frame?,
-        };
-        frame.slot = self.next_slot;
-        frame.images_changed = mem::take(&mut self.images_changed);
-        frame.earlier = self.flights.newest_first();
-        self.ticket = Some(frame.ticket.clone());
-        Ok(Some(frame))
-    }
-
-    /// Runs `step`, and again after each error that a repair can cure. `None` if it still fails.
-    fn with_repairs<T>(&mut self, step: fn(&mut Self) -> Result<T>) -> Result<Option<T>> {
-        for _ in 0..TRIES {
-            match step(self) {
-                Ok(value) => return Ok(Some(value)),
-                Err(error) => self.plan_repair(error)?,
-            }
-        }
-        Ok(None)
-    }
-
-    /// Gives `error` back if no repair cures it, or if repairs have kept failing to.
-    fn plan_repair(&mut self, error: Error) -> Result<()> {
-        let Some(repair) = Repair::after(error.code()) else { return Err(error) };
-        self.screen.needs(repair);
-        self.futile_repairs += 1;
-        if self.futile_repairs > FUTILE_REPAIRS {
-            self.futile_repairs = 0;
-            return Err(error);
-        }
-        log::debug!("repairing the swapchain, because {error}");
-        Ok(())
     }
 }
 

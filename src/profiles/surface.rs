@@ -37,8 +37,11 @@ pub(super) fn support(
     let bits = |name, names| flags(&capabilities[name], names).map(|bits| bits as u32);
     let usage = bits("supportedUsageFlags", spellings::IMAGE_USAGES)?;
     let alphas = bits("supportedCompositeAlpha", spellings::COMPOSITE_ALPHAS)?;
-    let transform = bits("currentTransform", spellings::SURFACE_TRANSFORMS).unwrap_or(0);
-    let transform = SurfaceTransforms::from(vk::SurfaceTransformFlagsKHR::from_raw(transform));
+    let transforms = |name| {
+        let bits = bits(name, spellings::SURFACE_TRANSFORMS).unwrap_or(0);
+        SurfaceTransforms::from(vk::SurfaceTransformFlagsKHR::from_raw(bits))
+    };
+    let transform = transforms("currentTransform").into_iter().next();
     let [min_width, min_height] = extent(&capabilities["minImageExtent"])?;
     let [max_width, max_height] = extent(&capabilities["maxImageExtent"])?;
     let max_images = match read(&capabilities["maxImageCount"])? {
@@ -53,7 +56,8 @@ pub(super) fn support(
         extent_range: [min_width..=max_width, min_height..=max_height],
         usage: vk::ImageUsageFlags::from_raw(usage).into(),
         composite_alpha: vk::CompositeAlphaFlagsKHR::from_raw(alphas).into(),
-        transform: transform.into_iter().next().unwrap_or(SurfaceTransform::Identity),
+        transform: transform.unwrap_or(SurfaceTransform::Identity),
+        supported_transforms: transforms("supportedTransforms"),
     })
 }
 

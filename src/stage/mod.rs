@@ -16,10 +16,12 @@ mod vulkano_win;
 
 mod candidates;
 mod out_of_order;
+mod windowed;
 
 pub use no_surface::NoSurface;
-pub use ready::{Ready, Windowed};
+pub use ready::Ready;
 pub use selected::Selected;
+pub use windowed::Windowed;
 pub use with_surface::WithSurface;
 
 /// Sets Vulkan up, one stage at a time.

@@ -164,7 +164,7 @@ impl Builder<NoSurface> {
     ///
     /// The window opens only once Vulkan and some GPU are known to exist, and it stays open as long
     /// as anything made from it lives. Without a title of its own, it takes the app's name. A size
-    /// of 0 is taken as 1.
+    /// of 0 is taken as 1. If it is transparent, its presenter blends with what is behind it.
     ///
     /// ```
     /// use vkstage::{Builder, winit::{dpi::PhysicalSize, window::Window}};
@@ -187,12 +187,15 @@ impl Builder<NoSurface> {
         attributes: WindowAttributes,
     ) -> Result<Builder<WithSurface>> {
         let attributes = plan::window::prepare(attributes, &self.0.settings.app_name)?;
-        self.open(extensions_for(event_loop)?, || {
+        let is_transparent = attributes.transparent;
+        let builder = self.open(extensions_for(event_loop)?, || {
             // winit unwraps the window system's answer to some attributes.
             let window =
                 catch_panic(|| event_loop.create_window(attributes)).map_err(Error::Window)?;
             Ok(Handles(Arc::new(window.map_err(|error| Error::Window(error.to_string()))?)))
-        })
+        })?;
+        builder.0.set_transparent(is_transparent);
+        Ok(builder)
     }
 
     /// Creates the instance, and a surface for a window that the app has opened with any library.

@@ -1,27 +1,23 @@
 //! The last stage: a device and its queues.
 
+use super::Windowed;
 use crate::{
     GpuInfo, Messages, PresentOptions, Presenter, RawWindow, Report, Result,
-    driver::{
-        instance::Vulkan,
-        queues::QueueSet,
-        surface::{Handles, Target},
-    },
+    driver::{instance::Vulkan, queues::QueueSet, surface::WindowSurface},
+    present::{self, WindowSwapchain},
     queue::Request,
 };
-use std::{
-    any::Any,
-    ptr,
-    sync::{Arc, Mutex, OnceLock, PoisonError, Weak},
-};
+use std::sync::{Arc, OnceLock};
 use vulkano::{
-    command_buffer::allocator::StandardCommandBufferAllocator,
+    command_buffer::allocator::{
+        StandardCommandBufferAllocator, StandardCommandBufferAllocatorCreateInfo,
+    },
     descriptor_set::allocator::StandardDescriptorSetAllocator,
     device::{Device, DeviceExtensions, DeviceFeatures, Queue, physical::PhysicalDevice},
     format::Format,
     instance::Instance,
     memory::allocator::StandardMemoryAllocator,
-    swapchain::{ColorSpace, Surface},
+    swapchain::{ColorSpace, Surface, SwapchainCreateInfo},
 };
 use winit::window::Window;
 
@@ -53,41 +49,18 @@ pub struct Ready<Kind = Windowed> {
     device: Arc<Device>,
     kind: Kind,
     report: Report,
-    required_formats: Vec<(Format, ColorSpace)>,
+    for_presenters: ForPresenters,
     /// Last, so that it hears what validation says as the rest is dropped.
     vulkan: Vulkan,
 }
 
-/// Marks a [`Selected`](crate::Selected) or a [`Ready`] that has a surface. It is their default.
-#[derive(Clone, Debug)]
-pub struct Windowed {
-    first: Arc<Target>,
-    /// Every window that is in use, so that none gets a second surface.
-    all: Arc<Mutex<Vec<Weak<Target>>>>,
-    window: Option<Arc<Window>>,
-}
-
-impl Windowed {
-    pub(super) fn new(first: Arc<Target>) -> Self {
-        Self {
-            all: Arc::new(Mutex::new(vec![Arc::downgrade(&first)])),
-            window: first.source.window().and_then(|window| window.downcast().ok()),
-            first,
-        }
-    }
-
-    fn target_for(&self, instance: &Arc<Instance>, window: Arc<impl RawWindow>) -> Arc<Target> {
-        let is_same = |other: Arc<dyn Any + Send + Sync>| ptr::addr_eq(&*other, &*window);
-        let mut all = self.all.lock().unwrap_or_else(PoisonError::into_inner);
-        all.retain(|target| target.strong_count() > 0);
-        let known = (all.iter().filter_map(Weak::upgrade))
-            .find(|target| target.source.window().is_some_and(is_same));
-        known.unwrap_or_else(|| {
-            let target = Target::new(instance.clone(), Handles(window));
-            all.push(Arc::downgrade(&target));
-            target
-        })
-    }
+/// What presenters need to know of how the GPU was selected.
+#[derive(Debug)]
+pub(super) struct ForPresenters {
+    /// The first window must have one of these, if there are any.
+    pub required_formats: Vec<(Format, ColorSpace)>,
+    /// What to tell the person running the app if presenting fails.
+    pub gpu_advice: String,
 }
 
 /// # The device
@@ -147,7 +120,7 @@ impl<Kind> Ready<Kind> {
         device: Arc<Device>,
         queues: QueueSet,
         report: Report,
-        required_formats: Vec<(Format, ColorSpace)>,
+        for_presenters: ForPresenters,
         vulkan: Vulkan,
     ) -> Self {
         Self {
@@ -158,7 +131,7 @@ impl<Kind> Ready<Kind> {
             device,
             kind,
             report,
-            required_formats,
+            for_presenters,
             vulkan,
         }
     }
@@ -210,7 +183,7 @@ impl<Kind> Ready<Kind> {
 
 /// # Allocators
 ///
-/// These are vulkano's standard ones with their default settings, each made on first use.
+/// These are vulkano's standard ones, each made on first use.
 impl<Kind> Ready<Kind> {
     /// The allocator for buffers and images.
     ///
@@ -229,10 +202,14 @@ impl<Kind> Ready<Kind> {
         self.memory_allocator.get_or_init(|| new().into())
     }
 
-    /// The allocator for command buffers.
+    /// The allocator for command buffers, both primary and secondary.
     pub fn command_buffer_allocator(&self) -> &Arc<StandardCommandBufferAllocator> {
-        let new = || StandardCommandBufferAllocator::new(self.device.clone(), Default::default());
-        self.command_buffer_allocator.get_or_init(|| new().into())
+        self.command_buffer_allocator.get_or_init(|| {
+            // By default it has no room for secondary ones, and panics.
+            let mut info = StandardCommandBufferAllocatorCreateInfo::default();
+            info.secondary_buffer_count = info.primary_buffer_count;
+            StandardCommandBufferAllocator::new(self.device.clone(), info).into()
+        })
     }
 
     /// The allocator for descriptor sets.
@@ -259,25 +236,63 @@ impl Ready {
         self.graphics_queue() != self.present_queue()
     }
 
-    /// The first window. `None` if the surface is not for a winit 0.30 window.
+    /// The first window. `None` if it is not a winit 0.30 window, or has been
+    /// [released](Self::release_window).
     pub fn window(&self) -> Option<&Arc<Window>> {
-        self.kind.window.as_ref()
+        self.kind.first().ok()?.winit_window()
     }
 
     /// The first window's surface as it is now: its presenter replaces a lost one, and leaves
     /// `None` while suspended. Do not keep it, or the old one cannot be destroyed.
     pub fn surface(&self) -> Option<Arc<Surface>> {
-        self.kind.first.current()
+        self.kind.first().ok()?.current()
+    }
+
+    /// Lets go of the first window, so that it closes once its presenter is dropped too. The device
+    /// and the other windows live on.
+    ///
+    /// ```
+    /// # use std::sync::Arc;
+    /// # let window = testkit::window();
+    /// # let is_open = Arc::downgrade(&window);
+    /// # let selected = vkstage::Builder::new("Hello").surface(window)?.select()?;
+    /// let (mut ready, presenter) = selected.build_with_presenter(Default::default())?;
+    /// ready.release_window();
+    /// drop(presenter);
+    /// assert!(ready.window().is_none());
+    /// # assert!(is_open.upgrade().is_none());
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    pub fn release_window(&mut self) {
+        self.kind.release_first();
+    }
+
+    /// What a presenter with these options would make the first window's swapchain from, for an app
+    /// that makes its own. It asks the surface now, so call it again for each rebuild. `None` while
+    /// the window has no size. The [task graph recipe](crate::recipes::task_graph) uses it.
+    ///
+    /// # Errors
+    ///
+    /// - [`CannotPresent`](crate::Error::CannotPresent) if the surface does not allow what
+    ///   `options` require.
+    /// - [`Window`](crate::Error::Window) if the window has been released.
+    /// - Any other if the surface cannot be made or asked.
+    pub fn swapchain_create_info(
+        &self,
+        options: PresentOptions,
+    ) -> Result<Option<SwapchainCreateInfo>> {
+        let options = options.requiring_one_of(&self.for_presenters.required_formats);
+        present::swapchain_create_info(self.gpu(), &self.queues, self.kind.first()?, &options)
     }
 
     /// Makes a presenter for the first window, after a plain `build` or once the last is dropped.
     ///
     /// # Errors
     ///
-    /// As for [`presenter_for`](Self::presenter_for).
-    pub fn presenter(&self, mut options: PresentOptions) -> Result<Presenter> {
-        options.required_formats.clone_from(&self.required_formats);
-        Presenter::new(&self.vulkan, self.gpu(), &self.queues, &self.kind.first, options)
+    /// As for [`presenter_for`](Self::presenter_for), or [`Window`](crate::Error::Window) if the
+    /// window has been released.
+    pub fn presenter(&self, options: PresentOptions) -> Result<Presenter> {
+        Ok(self.start_presenter(self.kind.first()?, options)?.started())
     }
 
     /// Makes a presenter for another window on this device. Drop both to close the window.
@@ -304,16 +319,38 @@ impl Ready {
     ///   or the surface does not allow what `options` require.
     /// - [`WindowInUse`](crate::Error::WindowInUse) if the window has a presenter already.
     /// - [`InvalidSetting`](crate::Error::InvalidSetting) for 0 frames in flight.
+    /// - [`NoSuchQueue`](crate::Error::NoSuchQueue) if `options` share the images with a queue that
+    ///   was never requested.
     /// - Any other if the surface or the swapchain cannot be made.
     pub fn presenter_for(
         &self,
         window: Arc<impl RawWindow>,
         options: PresentOptions,
     ) -> Result<Presenter> {
-        let target = self.kind.target_for(self.instance(), window);
-        if Arc::ptr_eq(&target, &self.kind.first) {
-            return self.presenter(options);
+        let window = self.kind.surface_for(self.instance(), window);
+        Ok(self.start_presenter(&window, options)?.started())
+    }
+
+    /// A presenter that has proved that this GPU can give an image.
+    pub(super) fn proven_presenter(
+        &self,
+        options: PresentOptions,
+        has_fallback: bool,
+    ) -> Result<Presenter> {
+        let presenter = self.start_presenter(self.kind.first()?, options)?;
+        Ok(presenter.with_first_image(has_fallback)?.started())
+    }
+
+    fn start_presenter(
+        &self,
+        window: &Arc<WindowSurface>,
+        mut options: PresentOptions,
+    ) -> Result<Presenter> {
+        let ForPresenters { required_formats, gpu_advice } = &self.for_presenters;
+        if self.kind.first().is_ok_and(|first| Arc::ptr_eq(first, window)) {
+            options = options.requiring_one_of(required_formats);
         }
-        Presenter::new(&self.vulkan, self.gpu(), &self.queues, &target, options)
+        let swapchain = WindowSwapchain::new(self.gpu(), &self.queues, window, options)?;
+        Presenter::new(self.vulkan.clone(), swapchain, gpu_advice.clone())
     }
 }

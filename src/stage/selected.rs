@@ -1,6 +1,6 @@
 //! The third stage: a ranking, and the creation of a device from it.
 
-use super::{Builder, Ready, Windowed, candidates::Candidates};
+use super::{Builder, Ready, Windowed, candidates::Candidates, ready::ForPresenters};
 use crate::{
     CallError, Error, GpuInfo, PresentOptions, Presenter, Reason, Report, Result, Verdict,
     adjust::Adjustments,
@@ -63,7 +63,8 @@ impl<Kind> Builder<Selected<Kind>> {
     /// # Errors
     ///
     /// [`ChosenGpuUnfit`](Error::ChosenGpuUnfit) if there is no such GPU, or it is unfit.
-    pub fn choose(self, index: usize) -> Result<Self> {
+    pub fn choose(mut self, index: usize) -> Result<Self> {
+        self.0.candidates.reads_gpu_variable = false;
         self.0.choose(Some(index), format!("the app (index {index})")).map(Self)
     }
 
@@ -111,20 +112,21 @@ impl<Kind: Clone> Builder<Selected<Kind>> {
     /// - [`ChosenGpuUnfit`](Error::ChosenGpuUnfit) if the only GPU that it might try failed.
     /// - [`InvalidSetting`](Error::InvalidSetting) if an adjustment removed a planned queue.
     pub fn build(self) -> Result<Ready<Kind>> {
-        self.0.start(|_| Ok(())).map(|(ready, ())| ready)
+        self.0.start(|_, _| Ok(())).map(|(ready, ())| ready)
     }
 }
 
 impl Builder<Selected> {
-    /// Like [`build`](Self::build), and makes the first swapchain too. A GPU that cannot make one
-    /// is passed over in the same way. A window with no size yet is not an error.
+    /// Like [`build`](Self::build), and makes the first swapchain too. A GPU that cannot make one,
+    /// or cannot give its first image, is passed over in the same way. A window that is hidden, or
+    /// has no size yet, is not an error.
     ///
     /// # Errors
     ///
     /// As for `build`; [`InvalidSetting`](Error::InvalidSetting) for 0 frames in flight; or
     /// [`WindowInUse`](Error::WindowInUse) if a clone of this stage has a presenter.
     pub fn build_with_presenter(self, options: PresentOptions) -> Result<(Ready, Presenter)> {
-        self.0.start(|ready| ready.presenter(options.clone()))
+        self.0.start(|ready, has_fallback| ready.proven_presenter(options.clone(), has_fallback))
     }
 }
 
@@ -172,11 +174,20 @@ impl<Kind> Selected<Kind> {
 }
 
 impl<Kind: Clone> Selected<Kind> {
-    /// Goes down the ranking until a GPU gets through both device creation and `finish`.
-    fn start<T>(mut self, finish: impl Fn(&Ready<Kind>) -> Result<T>) -> Result<(Ready<Kind>, T)> {
+    /// Goes down the ranking until a GPU gets through both device creation and `finish`, which is
+    /// told whether there is another GPU to try.
+    fn start<T>(
+        mut self,
+        finish: impl Fn(&Ready<Kind>, bool) -> Result<T>,
+    ) -> Result<(Ready<Kind>, T)> {
         while let Some(verdict) = self.report.chosen() {
             let gpu = verdict.gpu().clone();
-            let reason = match self.create().and_then(|ready| Ok((finish(&ready)?, ready))) {
+            let has_fallback = self.may_fall_back
+                && self.explicit_choice.is_none()
+                && self.report.ranking().len() > 1;
+            let started =
+                self.create().and_then(|ready| Ok((finish(&ready, has_fallback)?, ready)));
+            let reason = match started {
                 Ok((extra, ready)) => {
                     self.announce();
                     return Ok((ready, extra));
@@ -236,8 +247,23 @@ impl<Kind: Clone> Selected<Kind> {
         let queues = QueueSet::new(queues, assignments, standing)?;
         let mut report = self.report.clone();
         report.record_enabled(gpu.index(), enabled);
-        let formats = requirements.surface_formats().to_vec();
-        Ok(Ready::new(self.kind.clone(), device, queues, report, formats, vulkan.clone()))
+        let for_presenters = ForPresenters {
+            required_formats: requirements.surface_formats().to_vec(),
+            gpu_advice: self.gpu_advice(),
+        };
+        Ok(Ready::new(self.kind.clone(), device, queues, report, for_presenters, vulkan.clone()))
+    }
+
+    /// Names the first GPU, and the next if the person running the app can switch to it.
+    fn gpu_advice(&self) -> String {
+        let gpu = self.report.first().gpu();
+        let other = self.report.ranking().nth(1).map(Verdict::gpu);
+        match other.filter(|_| self.candidates.reads_gpu_variable) {
+            Some(other) => {
+                format!("This was on {gpu:?}. To try {other}, set {GPU_VARIABLE}={}", other.index())
+            }
+            None => format!("This was on {gpu:?}"),
+        }
     }
 
     fn announce(&self) {

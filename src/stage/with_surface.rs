@@ -6,7 +6,7 @@ use crate::{
     driver::{
         instance::Vulkan,
         probe::Gpu,
-        surface::{Adopted, Source, Target},
+        surface::{Adopted, Source, WindowSurface},
     },
     plan::Purpose,
     queue::Request,
@@ -17,7 +17,7 @@ use vulkano::{instance::Instance, swapchain::Surface};
 /// The second stage of a [`Builder`]: an instance and a surface exist, and no GPU is chosen.
 #[derive(Debug)]
 pub struct WithSurface {
-    target: Arc<Target>,
+    window: Arc<WindowSurface>,
     candidates: Candidates,
 }
 
@@ -27,10 +27,14 @@ impl WithSurface {
         gpus: Vec<Gpu>,
         source: impl Source + 'static,
     ) -> Result<Self> {
-        let target = Target::new(vulkan.instance.clone(), source);
-        let surface = target.surface()?;
+        let window = WindowSurface::new(vulkan.instance.clone(), source);
+        let surface = window.get_or_create()?;
         let gpus = gpus.into_iter().map(|gpu| gpu.with_surface(&surface)).collect();
-        Ok(Self { target, candidates: Candidates::new(vulkan, gpus) })
+        Ok(Self { window, candidates: Candidates::new(vulkan, gpus) })
+    }
+
+    pub(super) fn set_transparent(&self, is_transparent: bool) {
+        self.window.set_transparent(is_transparent);
     }
 }
 
@@ -153,7 +157,7 @@ impl Builder<WithSurface> {
     /// - [`ChosenGpuUnfit`](Error::ChosenGpuUnfit) if `VKSTAGE_GPU` names no fit GPU.
     /// - [`InvalidSetting`](Error::InvalidSetting) for a queue request that is invalid.
     pub fn select(self) -> Result<Builder<Selected>> {
-        let WithSurface { target, candidates } = self.0;
-        Selected::new(candidates, Purpose::Presenting, Windowed::new(target)).map(Builder)
+        let WithSurface { window, candidates } = self.0;
+        Selected::new(candidates, Purpose::Presenting, Windowed::new(window)).map(Builder)
     }
 }

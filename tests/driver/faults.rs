@@ -60,9 +60,11 @@ fn each_call_of_the_set_up_can_fail() {
     outcomes.sort();
     outcomes.dedup();
     assert_snapshot!(outcomes.join("\n"), @"
+    vkAcquireNextImage falls back
     vkCreateDebugUtilsMessenger goes on
     vkCreateDebugUtilsMessenger is an error
     vkCreateDevice falls back
+    vkCreateFence falls back
     vkCreateImageView falls back
     vkCreateInstance is an error
     vkCreateSemaphore falls back
@@ -73,7 +75,7 @@ fn each_call_of_the_set_up_can_fail() {
     vkEnumerateInstanceLayerProperties is an error
     vkEnumeratePhysicalDevices goes on
     vkEnumeratePhysicalDevices is an error
-    vkGetPhysicalDeviceImageFormatProperties goes on
+    vkGetPhysicalDeviceImageFormatProperties falls back
     vkGetPhysicalDeviceSurfaceCapabilities falls back
     vkGetPhysicalDeviceSurfaceCapabilities goes on
     vkGetPhysicalDeviceSurfaceFormats falls back
@@ -83,6 +85,7 @@ fn each_call_of_the_set_up_can_fail() {
     vkGetPhysicalDeviceSurfaceSupport falls back
     vkGetPhysicalDeviceSurfaceSupport goes on
     vkGetSwapchainImages falls back
+    vkQueueSubmit falls back
     vkSetDebugUtilsObjectName goes on
     ");
 }

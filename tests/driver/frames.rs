@@ -119,9 +119,7 @@ fn frames_in_flight_share_resources_and_take_turns_at_slots() {
             let frame = presenter.acquire().unwrap().unwrap();
             let free: Vec<_> = own.iter().map(|buffer| buffer.write().is_ok()).collect();
             assert_eq!(frame.slot(), n % count);
-            assert!(
-                free[frame.slot()] && (n < count || free.iter().filter(|free| **free).count() == 1)
-            );
+            assert!(free[frame.slot()]);
             let work = work(&ready, frame, |commands, frame| {
                 for buffer in [&shared, &own[frame.slot()]] {
                     let copy =

@@ -92,23 +92,13 @@ fn a_loss_that_vulkano_meets_first_is_repaired_too() {
 }
 
 #[test]
-fn a_fault_that_no_repair_cures_becomes_an_error() {
-    for call in ["vkAcquireNextImage", "vkQueuePresent"] {
-        let (driver, ready, mut presenter) = running();
-        driver.fail(Fault::new(call, vk::Result::ERROR_OUT_OF_DATE_KHR));
-        let error = (0..100).find_map(|_| draw(&ready, &mut presenter).err()).unwrap();
-        assert!(error.to_string().contains("OutOfDate"), "{error}");
-        driver.heal();
-        assert!(show(&ready, &mut presenter));
-        finish(ready, presenter);
-    }
-}
-
-#[test]
 fn suboptimal_and_resize_rebuild_only_if_something_changed() {
     let (driver, ready, mut presenter) = running();
     driver.fail(Fault::new("vkQueuePresent", vk::Result::SUBOPTIMAL_KHR));
     driver.fail(Fault::new("vkAcquireNextImage", vk::Result::SUBOPTIMAL_KHR));
+    assert!(!show(&ready, &mut presenter));
+    assert!(show(&ready, &mut presenter));
+    driver.take_calls();
     for _ in 0..5 {
         presenter.resize([320, 200]);
         assert!(!show(&ready, &mut presenter));

@@ -2,7 +2,7 @@
 
 mod options;
 
-pub(crate) use options::check_frames_in_flight;
+pub(crate) use options::slot_count;
 pub use options::{PresentOptions, PresentPreference};
 
 use crate::{GpuInfo, Reason, gpu::SurfaceSupport, registry};
@@ -10,7 +10,8 @@ use std::ops::RangeInclusive;
 use vulkano::{
     format::{Format, FormatFeatures},
     image::ImageUsage,
-    swapchain::{ColorSpace, CompositeAlpha, PresentMode, SurfaceTransform},
+    swapchain::{ColorSpace, CompositeAlpha, PresentMode, SurfaceTransform, SwapchainCreateInfo},
+    sync::Sharing,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,11 +20,17 @@ pub(crate) struct Settings {
     pub color_space: ColorSpace,
     pub present_mode: PresentMode,
     pub image_count: u32,
-    /// With a zero in it, there can be no swapchain for now.
     pub extent: [u32; 2],
     pub usage: ImageUsage,
     pub composite_alpha: CompositeAlpha,
     pub transform: SurfaceTransform,
+}
+
+impl Settings {
+    /// Without one, there can be no swapchain for now.
+    pub fn has_extent(&self) -> bool {
+        !self.extent.contains(&0)
+    }
 }
 
 const DEFAULT_FORMATS: [(Format, ColorSpace); 2] = [
@@ -31,40 +38,125 @@ const DEFAULT_FORMATS: [(Format, ColorSpace); 2] = [
     (Format::R8G8B8A8_SRGB, ColorSpace::SrgbNonLinear),
 ];
 
-/// `window_size` is used only if the surface has no size of its own.
+/// What is known of the window behind a surface.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct WindowFacts {
+    /// It is used only if the surface has no size of its own.
+    pub size: Option<[u32; 2]>,
+    pub is_transparent: bool,
+}
+
 pub(crate) fn choose(
     options: &PresentOptions,
     gpu: &GpuInfo,
     surface: &SurfaceSupport,
-    window_size: [u32; 2],
+    window: WindowFacts,
 ) -> Result<Settings, Reason> {
-    if !surface.usage.contains(options.required_usage) {
-        return Err(Reason::MissingUsage(options.required_usage - surface.usage));
+    if !surface.usage().contains(options.required_usage) {
+        return Err(Reason::MissingUsage(options.required_usage - surface.usage()));
     }
     let (format, color_space) = choose_format(options, gpu, surface)?;
-    let modes = options.present_modes.iter().chain(&[PresentMode::Fifo]);
-    // Every driver must offer FIFO, but one that does not can still present.
-    let mut modes = modes.chain(&surface.present_modes).copied();
-    let alphas = options.alphas.iter().copied();
-    let mut alphas = alphas
-        .chain([CompositeAlpha::Opaque, CompositeAlpha::Inherit])
-        .chain(surface.composite_alpha);
+    let optional_usage = options.optional_usage & surface.usage() & usage_of(gpu, format);
+    let transform = choose_transform(options, surface);
     Ok(Settings {
         format,
         color_space,
-        present_mode: (modes.find(|mode| surface.present_modes.contains(mode)))
-            .ok_or(Reason::NoPresentMode)?,
-        image_count: clamp(options.image_count.max(2), &surface.image_count),
-        extent: match surface.current_extent.unwrap_or(window_size) {
-            size if size.contains(&0) => [0, 0],
-            size => [0, 1].map(|axis| clamp(size[axis], &surface.extent_range[axis])),
-        },
-        usage: options.required_usage
-            | (options.optional_usage & surface.usage & usage_of(gpu, format)),
-        composite_alpha: (alphas.find(|&alpha| surface.composite_alpha.contains_enum(alpha)))
-            .unwrap_or(CompositeAlpha::Opaque),
-        transform: surface.transform,
+        present_mode: choose_present_mode(options, surface)?,
+        image_count: clamp(options.image_count.max(2), &surface.image_count()),
+        extent: choose_extent(surface, window.size.unwrap_or(options.size), transform),
+        usage: options.required_usage | optional_usage,
+        composite_alpha: choose_alpha(options, surface, window.is_transparent),
+        transform,
     })
+}
+
+/// The create-info for `settings`, with the app's adjustments. `families` use the images, and hold
+/// no repeats.
+pub(crate) fn create_info(
+    options: &PresentOptions,
+    settings: &Settings,
+    families: &[u32],
+) -> SwapchainCreateInfo {
+    options.adjustments.apply(SwapchainCreateInfo {
+        min_image_count: settings.image_count,
+        image_format: settings.format,
+        image_color_space: settings.color_space,
+        image_extent: settings.extent,
+        image_usage: settings.usage,
+        image_sharing: match families {
+            [_] => Sharing::Exclusive,
+            _ => Sharing::Concurrent(families.into()),
+        },
+        pre_transform: settings.transform,
+        composite_alpha: settings.composite_alpha,
+        present_mode: settings.present_mode,
+        ..Default::default()
+    })
+}
+
+/// Whether `info` passes all that vulkano checks against a surface, from the format on. It is false
+/// for the options that [`SurfaceSupport`] cannot vouch for.
+pub(crate) fn allows(surface: &SurfaceSupport, info: &SwapchainCreateInfo) -> bool {
+    surface.formats().contains(&(info.image_format, info.image_color_space))
+        && surface.usage().contains(info.image_usage)
+        && surface.supports_transform(info.pre_transform)
+        && surface.composite_alpha().contains_enum(info.composite_alpha)
+        && surface.present_modes().contains(&info.present_mode)
+        && info.image_array_layers == 1
+        && info.present_modes.is_empty()
+        && info.scaling_behavior.is_none()
+        && info.present_gravity.is_none()
+}
+
+fn choose_present_mode(
+    options: &PresentOptions,
+    surface: &SurfaceSupport,
+) -> Result<PresentMode, Reason> {
+    let offered = surface.present_modes();
+    // Every driver must offer FIFO, but one that does not can still present.
+    let mut modes = options.present_modes.iter().chain(&[PresentMode::Fifo]).chain(offered);
+    modes.find(|mode| offered.contains(mode)).copied().ok_or(Reason::NoPresentMode)
+}
+
+fn choose_alpha(
+    options: &PresentOptions,
+    surface: &SurfaceSupport,
+    is_transparent: bool,
+) -> CompositeAlpha {
+    use CompositeAlpha::{Inherit, Opaque, PostMultiplied, PreMultiplied};
+    let defaults: &[_] =
+        if is_transparent { &[PreMultiplied, PostMultiplied, Inherit] } else { &[Opaque, Inherit] };
+    let offered = surface.composite_alpha();
+    let mut alphas = options.alphas.iter().chain(defaults).copied().chain(offered);
+    alphas.find(|&alpha| offered.contains_enum(alpha)).unwrap_or(Opaque)
+}
+
+fn choose_transform(options: &PresentOptions, surface: &SurfaceSupport) -> SurfaceTransform {
+    if !options.pre_rotates && surface.supports_transform(SurfaceTransform::Identity) {
+        SurfaceTransform::Identity
+    } else {
+        surface.transform()
+    }
+}
+
+fn choose_extent(
+    surface: &SurfaceSupport,
+    window_size: [u32; 2],
+    transform: SurfaceTransform,
+) -> [u32; 2] {
+    use SurfaceTransform::{
+        HorizontalMirrorRotate90, HorizontalMirrorRotate270, Rotate90, Rotate270,
+    };
+    let mut size = surface.current_extent().unwrap_or(window_size);
+    if size.contains(&0) {
+        return [0, 0];
+    }
+    // A surface gives its size as the user sees it, and the images are not yet turned.
+    if let Rotate90 | Rotate270 | HorizontalMirrorRotate90 | HorizontalMirrorRotate270 = transform {
+        size.reverse();
+    }
+    let [widths, heights] = surface.extent_range();
+    [clamp(size[0], &widths), clamp(size[1], &heights)]
 }
 
 fn choose_format(
@@ -78,14 +170,15 @@ fn choose_format(
     let unnamed = usable.iter().filter(|(format, _)| registry::is_original_format(*format));
     let srgb = unnamed.clone().filter(|(_, space)| *space == ColorSpace::SrgbNonLinear);
     let named = options.formats.iter().chain(required).chain(&DEFAULT_FORMATS);
-    (named.chain(srgb).chain(unnamed).copied())
-        .find(|pair| usable.contains(pair) && (required.is_empty() || required.contains(pair)))
-        .ok_or_else(|| match required.first() {
-            Some(&(format, space)) if !surface.formats.contains(&(format, space)) => {
-                Reason::MissingSurfaceFormat(format, space)
-            }
-            _ => Reason::NoSurfaceFormat(options.required_usage),
-        })
+    let mut candidates = named.chain(srgb).chain(unnamed).copied();
+    let is_allowed = |pair: &_| required.is_empty() || required.contains(pair);
+    let chosen = candidates.find(|pair| usable.contains(pair) && is_allowed(pair));
+    chosen.ok_or_else(|| match required.first() {
+        Some(&(format, space)) if !surface.formats().contains(&(format, space)) => {
+            Reason::MissingSurfaceFormat(format, space)
+        }
+        _ => Reason::NoSurfaceFormat(options.required_usage),
+    })
 }
 
 pub(crate) fn usable_formats(
@@ -93,7 +186,7 @@ pub(crate) fn usable_formats(
     surface: &SurfaceSupport,
     usage: ImageUsage,
 ) -> impl Iterator<Item = (Format, ColorSpace)> {
-    let formats = surface.formats.iter().copied();
+    let formats = surface.formats().iter().copied();
     formats.filter(move |&(format, _)| usage_of(gpu, format).contains(usage))
 }
 
@@ -106,11 +199,17 @@ fn usage_of(gpu: &GpuInfo, format: Format) -> ImageUsage {
         (ImageUsage::SAMPLED, FormatFeatures::SAMPLED_IMAGE),
         (ImageUsage::STORAGE, FormatFeatures::STORAGE_IMAGE),
     ];
-    let features = gpu.format_properties(format).map(|format| format.optimal_tiling_features);
-    let lacking =
-        NEEDS.iter().filter(|(_, needed)| !features.unwrap_or_default().contains(*needed));
+    let is_from_driver = gpu.properties().is_some();
+    let features = match gpu.format_properties(format) {
+        Some(properties) => properties.optimal_tiling_features,
+        None if is_from_driver || format == Format::UNDEFINED => FormatFeatures::empty(),
+        // A file may list a surface's formats and not their properties.
+        None => FormatFeatures::COLOR_ATTACHMENT,
+    };
     // Transfers are not in the list: Vulkan 1.0 has no bit for them, and colour formats allow them.
-    lacking.fold(ash::vk::ImageUsageFlags::from_raw(!0).into(), |all, (usage, _)| all - *usage)
+    let every_usage = ImageUsage::from(ash::vk::ImageUsageFlags::from_raw(!0));
+    let lacking = NEEDS.iter().filter(|(_, needed)| !features.contains(*needed));
+    lacking.fold(every_usage, |left, (usage, _)| left - *usage)
 }
 
 /// `Ord::clamp` would panic on a driver's upside-down range.

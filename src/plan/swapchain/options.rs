@@ -1,6 +1,7 @@
 //! What an app asks of its swapchain.
 
-use crate::{Error, Result, adjust::Adjustments, sealed::Seal};
+use crate::{Error, Result, adjust::Adjustments, queue::Request, sealed::Seal};
+use std::{num::NonZeroUsize, time::Duration};
 use vulkano::{
     format::Format,
     image::ImageUsage,
@@ -13,10 +14,15 @@ use vulkano::{
 /// |---|---|
 /// | format | `B8G8R8A8_SRGB`, then `R8G8B8A8_SRGB`, then the first usable in the sRGB colour space, then the first usable |
 /// | present mode | `Fifo`, which is vsync |
-/// | alpha | opaque, else inherit, else any |
+/// | alpha | opaque, else inherit, else any. For a window that [`Builder::window`](crate::Builder::window) opened `with_transparent(true)`: pre-multiplied, else post-multiplied, else inherit |
 /// | usage | `COLOR_ATTACHMENT` |
 /// | images | 3, or the nearest that the surface allows |
 /// | frames in flight | 2 |
+/// | transform | the identity, where the surface allows it |
+/// | acquire time-out | 1 second; none on Android |
+///
+/// winit cannot tell whether a window that the app opened is transparent, so for such a window
+/// `prefer(CompositeAlpha::PreMultiplied)`.
 ///
 /// This asks for HDR and low latency, and takes what there is:
 ///
@@ -41,16 +47,19 @@ use vulkano::{
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct PresentOptions {
-    pub(crate) required_formats: Vec<(Format, ColorSpace)>,
-    pub(crate) formats: Vec<(Format, ColorSpace)>,
-    pub(crate) present_modes: Vec<PresentMode>,
-    pub(crate) alphas: Vec<CompositeAlpha>,
-    pub(crate) required_usage: ImageUsage,
-    pub(crate) optional_usage: ImageUsage,
-    pub(crate) image_count: u32,
-    pub(crate) frames_in_flight: usize,
-    pub(crate) size: [u32; 2],
-    pub(crate) adjustments: Adjustments<SwapchainCreateInfo>,
+    pub(super) required_formats: Vec<(Format, ColorSpace)>,
+    pub(super) formats: Vec<(Format, ColorSpace)>,
+    pub(super) present_modes: Vec<PresentMode>,
+    pub(super) alphas: Vec<CompositeAlpha>,
+    pub(super) required_usage: ImageUsage,
+    pub(super) optional_usage: ImageUsage,
+    pub(super) image_count: u32,
+    pub(super) frames_in_flight: usize,
+    pub(super) size: [u32; 2],
+    pub(super) pre_rotates: bool,
+    pub(super) acquire_timeout: Option<Duration>,
+    pub(super) shared_with: Vec<Request>,
+    pub(super) adjustments: Adjustments<SwapchainCreateInfo>,
 }
 
 impl Default for PresentOptions {
@@ -65,6 +74,10 @@ impl Default for PresentOptions {
             image_count: 3,
             frames_in_flight: 2,
             size: [800, 600],
+            pre_rotates: false,
+            // Old versions of Android log a warning for each acquire that has a time-out.
+            acquire_timeout: Some(Duration::from_secs(1)).filter(|_| !cfg!(target_os = "android")),
+            shared_with: Vec::new(),
             adjustments: Adjustments::default(),
         }
     }
@@ -114,6 +127,40 @@ impl PresentOptions {
         Self { size: size.into(), ..self }
     }
 
+    /// Lets the queues of `request` use the images too, as the graphics queue does. Pass the value
+    /// that asked for them before `select`. An optional request that was not served is ignored.
+    ///
+    /// Without this, [`present`](crate::Presenter::present) refuses work that ends on their family.
+    ///
+    /// ```
+    /// # use vkstage::{Builder, PresentOptions, queue};
+    /// # let window = testkit::window();
+    /// let post_processing = queue::compute().prefer(!queue::graphics());
+    /// let (ready, presenter) = Builder::new("Hello")
+    ///     .surface(window)?
+    ///     .queue(&post_processing)
+    ///     .select()?
+    ///     .build_with_presenter(PresentOptions::new().shared_with(&post_processing))?;
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    pub fn shared_with(mut self, request: impl Into<Request>) -> Self {
+        self.shared_with.push(request.into());
+        self
+    }
+
+    /// Promises that the app draws turned by [`Presenter::transform`](crate::Presenter::transform),
+    /// which saves a phone from turning each frame. The images then keep the screen's own
+    /// orientation, so on a quarter turn their width is the window's height.
+    pub fn pre_rotate(self) -> Self {
+        Self { pre_rotates: true, ..self }
+    }
+
+    /// How long [`acquire`](crate::Presenter::acquire) waits for an image before it gives no frame.
+    /// `None` waits for ever, and a hidden window may never give one.
+    pub fn acquire_timeout(self, timeout: impl Into<Option<Duration>>) -> Self {
+        Self { acquire_timeout: timeout.into(), ..self }
+    }
+
     /// Changes the swapchain's create-info just before each use. vulkano checks the result.
     ///
     /// ```
@@ -133,11 +180,37 @@ impl PresentOptions {
     }
 }
 
-pub(crate) fn check_frames_in_flight(count: usize) -> Result<()> {
-    match count {
-        0 => Err(Error::invalid("0 frames in flight", "there must be at least 1")),
-        _ => Ok(()),
+impl PresentOptions {
+    /// With the formats that the GPU was chosen for, one of which must be used.
+    pub(crate) fn requiring_one_of(self, formats: &[(Format, ColorSpace)]) -> Self {
+        Self { required_formats: formats.to_vec(), ..self }
     }
+
+    pub(crate) fn set_size(&mut self, size: [u32; 2]) {
+        self.size = size;
+    }
+
+    pub(crate) fn set_present_modes(&mut self, modes: Vec<PresentMode>) {
+        self.present_modes = modes;
+    }
+
+    pub(crate) fn slot_count(&self) -> Result<NonZeroUsize> {
+        slot_count(self.frames_in_flight)
+    }
+
+    pub(crate) fn timeout(&self) -> Option<Duration> {
+        self.acquire_timeout
+    }
+
+    pub(crate) fn sharing_requests(&self) -> &[Request] {
+        &self.shared_with
+    }
+}
+
+/// Each frame in flight has a slot.
+pub(crate) fn slot_count(frames_in_flight: usize) -> Result<NonZeroUsize> {
+    NonZeroUsize::new(frames_in_flight)
+        .ok_or_else(|| Error::invalid("0 frames in flight", "there must be at least 1"))
 }
 
 /// What [`PresentOptions::prefer`] takes: a `PresentMode`, a `CompositeAlpha`, a

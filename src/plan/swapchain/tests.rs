@@ -1,7 +1,11 @@
 use super::*;
 use ColorSpace::{ExtendedSrgbLinear, Hdr10St2084, SrgbNonLinear};
 use proptest::{prelude::*, sample::subsequence, test_runner::RngSeed};
-use vulkano::{Version, format::FormatProperties, swapchain::CompositeAlphas};
+use vulkano::{
+    Version,
+    format::FormatProperties,
+    swapchain::{CompositeAlphas, SurfaceTransforms},
+};
 
 const BGRA_SRGB: (Format, ColorSpace) = DEFAULT_FORMATS[0];
 const RGBA_SRGB: (Format, ColorSpace) = DEFAULT_FORMATS[1];
@@ -41,7 +45,52 @@ fn surface() -> SurfaceSupport {
         usage: ImageUsage::COLOR_ATTACHMENT | ImageUsage::STORAGE,
         composite_alpha: CompositeAlphas::OPAQUE,
         transform: SurfaceTransform::Rotate90,
+        supported_transforms: SurfaceTransforms::IDENTITY | SurfaceTransforms::ROTATE_90,
     }
+}
+
+fn sized(size: [u32; 2]) -> WindowFacts {
+    WindowFacts { size: Some(size), is_transparent: false }
+}
+
+#[test]
+fn a_turned_screen_is_the_apps_business_only_if_it_says_so() {
+    use SurfaceTransform::{Identity, Rotate90, Rotate180};
+    let pick = |options, transform: SurfaceTransform, others: SurfaceTransforms| {
+        let supported_transforms = others | transform.into();
+        let current_extent = Some([2400, 1080]);
+        let phone = SurfaceSupport { transform, supported_transforms, current_extent, ..surface() };
+        let chosen = choose(&options, &gpu(), &phone, WindowFacts::default()).unwrap();
+        (chosen.transform, chosen.extent)
+    };
+    let (new, identity) = (PresentOptions::new, SurfaceTransforms::IDENTITY);
+    assert_eq!(pick(new(), Rotate90, identity), (Identity, [2400, 1080]));
+    assert_eq!(pick(new().pre_rotate(), Rotate90, identity), (Rotate90, [1080, 2400]));
+    assert_eq!(pick(new().pre_rotate(), Rotate180, identity), (Rotate180, [2400, 1080]));
+    assert_eq!(pick(new(), Rotate90, SurfaceTransforms::empty()), (Rotate90, [1080, 2400]));
+}
+
+#[test]
+fn a_transparent_window_blends_unless_the_app_or_the_surface_will_not() {
+    use CompositeAlpha::{Inherit, Opaque, PostMultiplied, PreMultiplied};
+    let pick = |options, offered: &[CompositeAlpha]| {
+        let composite_alpha = offered.iter().copied().collect();
+        let surface = SurfaceSupport { composite_alpha, ..surface() };
+        choose_alpha(&options, &surface, true)
+    };
+    let best_last = [Opaque, Inherit, PostMultiplied, PreMultiplied];
+    for (last, alpha) in best_last.into_iter().enumerate() {
+        assert_eq!(pick(PresentOptions::new(), &best_last[..=last]), alpha);
+    }
+    assert_eq!(pick(PresentOptions::new().prefer(Opaque), &best_last), Opaque);
+}
+
+#[test]
+fn a_format_that_a_file_does_not_describe_can_be_drawn_to() {
+    let gpu = GpuInfo::new("GPU", Version::V1_3);
+    let surface = surface();
+    let usable = usable_formats(&gpu, &surface, ImageUsage::COLOR_ATTACHMENT);
+    assert_eq!(usable.collect::<Vec<_>>(), FORMATS[1..]);
 }
 
 #[test]
@@ -67,7 +116,8 @@ fn formats_follow_the_documented_order() {
 
 #[test]
 fn the_rest_follows_the_surface() {
-    let pick = |surface, size| choose(&PresentOptions::new(), &gpu(), &surface, size).unwrap();
+    let pick =
+        |surface, size| choose(&PresentOptions::new(), &gpu(), &surface, sized(size)).unwrap();
     assert_eq!(pick(surface(), [9000, 50]).extent, [4096, 50]);
     assert_eq!(pick(surface(), [0, 50]).extent, [0, 0]);
     assert_eq!(
@@ -118,7 +168,7 @@ proptest! {
         let surface = SurfaceSupport { formats, present_modes, image_count, current_extent, extent_range, usage, composite_alpha, ..surface() };
         let (formats, present_modes, alphas) = preferred;
         let options = PresentOptions { formats, present_modes, alphas, optional_usage, ..PresentOptions::new().image_count(images) };
-        let Ok(chosen) = choose(&options, &gpu(), &surface, window) else {
+        let Ok(chosen) = choose(&options, &gpu(), &surface, sized(window)) else {
             prop_assert!(!FORMATS[2..].iter().any(|pair| surface.formats.contains(pair)));
             return Ok(());
         };
@@ -131,7 +181,8 @@ proptest! {
         prop_assert!(!chosen.usage.intersects(ImageUsage::SAMPLED));
         prop_assert!(!chosen.usage.intersects(ImageUsage::STORAGE) || chosen.format == UNORM.0);
         prop_assert!(surface.composite_alpha.contains_enum(chosen.composite_alpha));
-        prop_assert_eq!(chosen.transform, surface.transform);
+        prop_assert_eq!(chosen.transform, SurfaceTransform::Identity);
+        prop_assert!(allows(&surface, &create_info(&options, &chosen, &[0])));
         let fits = [0, 1].map(|axis| surface.extent_range[axis].contains(&chosen.extent[axis]));
         prop_assert_eq!(fits, [!current_extent.unwrap_or(window).contains(&0); 2]);
     }

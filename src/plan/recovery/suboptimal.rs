@@ -1,0 +1,61 @@
+//! When a suboptimal swapchain is worth rebuilding.
+//!
+//! Mesa says suboptimal to ask for one rebuild, even with the same settings. Android says it of
+//! every frame while the screen is turned, and there a rebuild cures nothing.
+
+use super::Repair;
+
+/// Some drivers turn suboptimal a few frames into each new swapchain. After this many rebuilds that
+/// did not last, there are no more.
+const FUTILE_REBUILDS: u32 = 3;
+/// How many optimal frames in a row show that a rebuild has lasted.
+const LASTING_FRAMES: u32 = 120;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Suboptimal {
+    state: State,
+    optimal_frames: u32,
+    rebuilds: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum State {
+    #[default]
+    Optimal,
+    Lasting,
+    /// It was suboptimal, and the settings have changed since. The window may still be changing.
+    Unsettled,
+}
+
+impl Suboptimal {
+    pub fn presented(&mut self, is_suboptimal: bool) -> Option<Repair> {
+        if !is_suboptimal {
+            self.state = State::Optimal;
+            self.optimal_frames = self.optimal_frames.saturating_add(1);
+            if self.optimal_frames == LASTING_FRAMES {
+                self.rebuilds = 0;
+            }
+            return None;
+        }
+        self.optimal_frames = 0;
+        match std::mem::replace(&mut self.state, State::Lasting) {
+            State::Lasting => None,
+            State::Optimal if self.rebuilds < FUTILE_REBUILDS => {
+                self.rebuilds += 1;
+                Some(Repair::Rebuild)
+            }
+            State::Optimal | State::Unsettled => Some(Repair::Check),
+        }
+    }
+
+    pub fn settings_changed(&mut self) {
+        self.rebuilds = 0;
+        if self.state == State::Lasting {
+            self.state = State::Unsettled;
+        }
+    }
+
+    pub fn is_lasting(&self) -> bool {
+        self.state != State::Optimal
+    }
+}

@@ -1,0 +1,334 @@
+//! The state machine, driven as a presenter drives it, by a driver that follows a script.
+
+use super::*;
+use VulkanError::{DeviceLost, InitializationFailed, OutOfDate, OutOfHostMemory, SurfaceLost};
+use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+use std::collections::VecDeque;
+
+const SECOND: Duration = Duration::from_secs(1);
+const FRAME: Duration = Duration::from_millis(16);
+
+/// What the driver says to one call. An answer that the call cannot give counts as `Good`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Answer {
+    Good,
+    Suboptimal,
+    NewSettings,
+    NoExtent,
+    Timeout,
+    Error(VulkanError),
+}
+
+/// What one frame came to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Outcome {
+    Shown,
+    NotShown,
+    Error,
+}
+
+struct Model {
+    recovery: Recovery,
+    now: Instant,
+    /// Given in order. After them, each operation gets its answer in `lasting`.
+    script: VecDeque<Answer>,
+    lasting: fn(Operation) -> Answer,
+    has_swapchain: bool,
+    queries: u32,
+    rebuilds: u32,
+    warnings: u32,
+    waited: Duration,
+}
+
+impl Model {
+    fn running(timeout: Duration) -> Self {
+        let mut model = Self {
+            recovery: Recovery::new(Some(timeout)),
+            now: Instant::now(),
+            script: VecDeque::new(),
+            lasting: |_| Answer::Good,
+            has_swapchain: false,
+            queries: 0,
+            rebuilds: 0,
+            warnings: 0,
+            waited: Duration::ZERO,
+        };
+        model.tell(Event::Started);
+        assert_eq!(model.frame(), Outcome::Shown);
+        Self { queries: 0, rebuilds: 0, ..model }
+    }
+
+    fn with(lasting: fn(Operation) -> Answer) -> Self {
+        Self { lasting, ..Self::running(SECOND) }
+    }
+
+    fn tell(&mut self, event: Event) -> Step {
+        self.has_swapchain &= event != Event::Suspended;
+        let step = self.recovery.advance(event, self.now);
+        self.warnings += u32::from(step == Step::Warn);
+        step
+    }
+
+    fn answer(&mut self, operation: Operation) -> Answer {
+        self.script.pop_front().unwrap_or((self.lasting)(operation))
+    }
+
+    fn repair(&mut self, repair: Repair) -> Event {
+        if repair == Repair::ReleaseSurface {
+            self.has_swapchain = false;
+            return Event::SurfaceReleased;
+        }
+        self.queries += 1;
+        match self.answer(Operation::Create) {
+            Answer::NoExtent => Event::NoExtent,
+            Answer::Timeout => Event::TimedOut,
+            Answer::Error(code) => {
+                self.has_swapchain = false;
+                Event::Failed(Operation::Create, Some(code))
+            }
+            answer if answer != Answer::NewSettings && repair == Repair::Check => Event::Unchanged,
+            answer => {
+                self.has_swapchain = true;
+                self.rebuilds += 1;
+                Event::Rebuilt { has_new_settings: answer == Answer::NewSettings }
+            }
+        }
+    }
+
+    fn frame(&mut self) -> Outcome {
+        let mut event = Event::FrameWanted;
+        for _ in 0..=3 * REPAIRS_PER_CALL + 2 {
+            event = match self.tell(event) {
+                Step::Repair(repair) => self.repair(repair),
+                Step::Acquire => match self.acquire() {
+                    Ok(()) => return self.present(),
+                    Err(event) => event,
+                },
+                Step::Return | Step::Warn => return Outcome::NotShown,
+                Step::Fail => return Outcome::Error,
+            };
+        }
+        panic!("one call does unbounded work");
+    }
+
+    fn acquire(&mut self) -> Result<(), Event> {
+        assert!(self.has_swapchain, "an acquire with no swapchain");
+        match self.answer(Operation::Acquire) {
+            Answer::Timeout => {
+                let timeout = self.recovery.timeout().unwrap();
+                self.now += timeout;
+                self.waited += timeout;
+                Err(Event::TimedOut)
+            }
+            Answer::Error(code) => Err(Event::Failed(Operation::Acquire, Some(code))),
+            _ => {
+                self.tell(Event::Acquired { was_presented: true });
+                Ok(())
+            }
+        }
+    }
+
+    fn present(&mut self) -> Outcome {
+        match self.answer(Operation::Present) {
+            Answer::Error(code) => match self.tell(Event::Failed(Operation::Present, Some(code))) {
+                Step::Fail => Outcome::Error,
+                Step::Return | Step::Warn => Outcome::NotShown,
+                step => panic!("{step:?} in the middle of a present"),
+            },
+            answer => {
+                self.tell(Event::Presented { is_suboptimal: answer == Answer::Suboptimal });
+                Outcome::Shown
+            }
+        }
+    }
+
+    /// Asks for a frame every `period`, for `duration`.
+    fn run(&mut self, period: Duration, duration: Duration) -> Vec<Outcome> {
+        let end = self.now + duration;
+        let mut outcomes = Vec::new();
+        while self.now < end {
+            outcomes.push(self.frame());
+            self.now += period;
+        }
+        outcomes
+    }
+}
+
+fn only(wanted: Operation, operation: Operation, answer: Answer) -> Answer {
+    if operation == wanted { answer } else { Answer::Good }
+}
+
+#[test]
+fn out_of_date_is_never_fatal_does_not_spin_and_is_logged_once() {
+    let hidden: [fn(Operation) -> Answer; 3] = [
+        |operation| only(Operation::Create, operation, Answer::Error(OutOfDate)),
+        |operation| only(Operation::Acquire, operation, Answer::Error(OutOfDate)),
+        |operation| only(Operation::Present, operation, Answer::Error(OutOfDate)),
+    ];
+    for lasting in hidden {
+        let mut model = Model::with(lasting);
+        model.tell(Event::Changed);
+        let outcomes = model.run(Duration::from_millis(1), 60 * SECOND);
+        assert!(outcomes.iter().all(|&outcome| outcome == Outcome::NotShown));
+        assert!(model.queries < 350, "{} rebuilds in a minute", model.queries);
+        assert_eq!(model.warnings, 1);
+
+        model.lasting = |_| Answer::Good;
+        model.tell(Event::Occluded(false));
+        assert_eq!(model.frame(), Outcome::Shown);
+    }
+}
+
+#[test]
+fn a_rebuild_is_tried_again_but_not_for_ever_nor_at_the_start() {
+    let mut model = Model::running(SECOND);
+    model.tell(Event::Changed);
+    model.script = [Answer::Error(InitializationFailed); 2].into();
+    assert_eq!(model.frame(), Outcome::Shown);
+
+    model.tell(Event::Changed);
+    model.lasting = |_| Answer::Error(InitializationFailed);
+    model.queries = 0;
+    while model.frame() == Outcome::NotShown {}
+    assert_eq!(model.queries, FAILURES_ALLOWED + 1);
+
+    model.recovery = Recovery::new(None);
+    model.queries = 0;
+    assert_eq!((model.frame(), model.queries), (Outcome::Error, 1));
+}
+
+#[test]
+fn a_surface_that_is_always_lost_is_an_error() {
+    let mut model = Model::with(|op| only(Operation::Present, op, Answer::Error(SurfaceLost)));
+    let outcomes = [(); 5].map(|()| model.frame());
+    assert_eq!(outcomes[2..], [Outcome::NotShown, Outcome::Error, Outcome::Error]);
+
+    let mut model = Model::with(|op| only(Operation::Acquire, op, Answer::Error(SurfaceLost)));
+    assert!(model.run(FRAME, SECOND).contains(&Outcome::Error));
+}
+
+#[test]
+fn suboptimal_is_rebuilt_for_when_it_starts() {
+    let mut model = Model::with(|_| Answer::Suboptimal);
+    model.run(FRAME, 10 * SECOND);
+    assert_eq!((model.queries, model.rebuilds), (1, 1));
+
+    // The window may have changed again during the rebuild, so it gets one more look.
+    model.tell(Event::Changed);
+    model.script.push_back(Answer::NewSettings);
+    model.run(FRAME, 10 * SECOND);
+    assert_eq!((model.queries, model.rebuilds), (3, 2));
+}
+
+#[test]
+fn suboptimal_that_comes_back_with_each_swapchain_is_left_alone_for_a_while() {
+    let mut model = Model::running(SECOND);
+    let relapse = |model: &mut Model| {
+        for lasting in [|_| Answer::Suboptimal, |_| Answer::Good] {
+            model.lasting = lasting;
+            model.run(FRAME, 3 * FRAME);
+        }
+    };
+    for _ in 0..20 {
+        relapse(&mut model);
+    }
+    assert_eq!(model.rebuilds, 3);
+    model.run(FRAME, 3 * SECOND);
+    relapse(&mut model);
+    assert_eq!(model.rebuilds, 4);
+}
+
+#[test]
+fn a_window_that_gives_no_image_is_waited_for_once_and_rebuilt_ever_less_often() {
+    let mut model = Model::with(|operation| only(Operation::Acquire, operation, Answer::Timeout));
+    model.run(FRAME, 2 * SECOND);
+    assert_eq!(model.rebuilds, 1);
+    model.run(FRAME, 60 * SECOND);
+    assert_eq!((model.waited, model.rebuilds), (SECOND, 9));
+
+    model.tell(Event::Acquired { was_presented: false });
+    assert_eq!(model.recovery.timeout(), Some(Duration::ZERO));
+    model.tell(Event::Acquired { was_presented: true });
+    assert_eq!(model.recovery.timeout(), Some(SECOND));
+}
+
+#[test]
+fn an_app_that_polls_gets_no_rebuild() {
+    let mut model = Model::running(Duration::ZERO);
+    for _ in 0..500 {
+        model.script = [Answer::Timeout; 15].into();
+        assert_eq!(model.run(FRAME / 16, FRAME).last(), Some(&Outcome::Shown));
+    }
+    assert_eq!(model.queries, 0);
+}
+
+#[derive(Clone, Debug)]
+enum Action {
+    Frame,
+    Tell(Event),
+    Sleep(Duration),
+}
+
+fn action() -> impl Strategy<Value = Action> {
+    let events = vec![
+        Event::FrameDropped,
+        Event::Changed,
+        Event::Occluded(true),
+        Event::Occluded(false),
+        Event::Minimized(true),
+        Event::Minimized(false),
+        Event::Suspended,
+        Event::Resumed,
+    ];
+    prop_oneof![
+        6 => Just(Action::Frame),
+        2 => select(events).prop_map(Action::Tell),
+        1 => (0..5000u64).prop_map(|ms| Action::Sleep(Duration::from_millis(ms))),
+    ]
+}
+
+/// Runs of one answer, since most decisions turn on how long something has lasted.
+fn script() -> impl Strategy<Value = VecDeque<Answer>> {
+    let codes = [OutOfDate, SurfaceLost, InitializationFailed, OutOfHostMemory, DeviceLost];
+    let others =
+        [Answer::Good, Answer::Suboptimal, Answer::NewSettings, Answer::NoExtent, Answer::Timeout];
+    let answer = select([others, codes.map(Answer::Error)].concat());
+    let run = (vec(answer, 1..4), 1..40usize).prop_map(|(cycle, times)| cycle.repeat(times));
+    vec(run, 0..8).prop_map(|runs| runs.concat().into())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 2000,
+        rng_seed: RngSeed::Fixed(9),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    /// `Model::frame` checks that each call's work is bounded, and that it has a swapchain to use.
+    #[test]
+    fn frames_come_again_after_anything(script in script(), actions in vec(action(), 0..200)) {
+        let mut model = Model { script, ..Model::running(SECOND) };
+        for action in actions {
+            match action {
+                Action::Frame if model.frame() != Outcome::Shown => {
+                    let retry_at = model.recovery.retry_at(model.now).unwrap();
+                    prop_assert!(model.now < retry_at && retry_at <= model.now + SECOND / 4);
+                }
+                Action::Frame => {}
+                Action::Tell(event) => _ = model.tell(event),
+                Action::Sleep(duration) => model.now += duration,
+            }
+        }
+
+        model.script.clear();
+        for event in [Event::Resumed, Event::Minimized(false), Event::Occluded(false)] {
+            model.tell(event);
+        }
+        prop_assert_eq!(model.frame(), Outcome::Shown);
+        let before = (model.queries, model.rebuilds);
+        prop_assert_eq!(model.run(FRAME, 10 * FRAME), [Outcome::Shown; 10]);
+        prop_assert_eq!((model.queries, model.rebuilds), before);
+        prop_assert_eq!(model.recovery.retry_at(model.now), None);
+    }
+}
