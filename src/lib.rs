@@ -61,6 +61,7 @@
 //! | `vulkano-win` | `Builder::vulkano_win`, for apps still on winit 0.28 |
 
 mod adjust;
+mod app;
 mod call;
 mod driver;
 mod error;
@@ -77,6 +78,7 @@ mod registry;
 mod report;
 mod stage;
 
+pub use app::{App, Control, run, run_with};
 pub use call::CallError;
 pub use driver::{
     instance::{Message, Messages, System},

@@ -1,0 +1,7 @@
+//! An event loop for apps that have none of their own.
+
+mod event_loop;
+mod hooks;
+
+pub use event_loop::{run, run_with};
+pub use hooks::{App, Control};
