@@ -5,7 +5,7 @@ use super::{
     description::{Description, List, check_room_for_a_gpu},
     families::family,
     features::Claim,
-    value::{flags, items, members, named, read},
+    value::{flags, items, members, named, pack_version, read},
 };
 use crate::{gpu::info::Facts, registry::spellings};
 use ash::vk;
@@ -20,27 +20,23 @@ pub(super) fn is_one(json: &Value) -> bool {
 
 pub(super) fn gpus(json: &Value) -> Result<Vec<Facts>, ProfileError> {
     let mut devices: Vec<Device<'_>> = Vec::new();
-    for (key, profile) in members(&json["profiles"]) {
-        let device = Device::new(key, profile, &json["capabilities"]);
-        // Requirements say what any device must have, so they name none.
-        if device.identity() == (None, None) {
-            continue;
-        }
+    let profiles = members(&json["profiles"]);
+    let profiles = profiles.map(|(key, profile)| Device::new(key, profile, &json["capabilities"]));
+    // Requirements say what any device must have, so they name none.
+    for (seen, device) in profiles.filter(|device| device.identity() != (None, None)).enumerate() {
+        check_room_for_a_gpu(seen)?;
         match devices.iter_mut().find(|known| known.identity() == device.identity()) {
             // On MoltenVK, a second profile adds the portability subset to the first.
             Some(known) if known.blocks.len() <= device.blocks.len() => *known = device,
             Some(_) => {}
-            None => {
-                check_room_for_a_gpu(devices.len())?;
-                devices.push(device);
-            }
+            None => devices.push(device),
         }
     }
     if devices.is_empty() {
         let kind = "a requirements profile, which says what an app needs";
         return Err(ProfileError::OtherFormat(kind));
     }
-    devices.iter().map(|device| device.describe()?.into_facts()).collect()
+    devices.iter().map(Device::facts).collect()
 }
 
 /// A profile, and the capability blocks that it names.
@@ -64,6 +60,12 @@ impl<'a> Device<'a> {
 
     fn identity(&self) -> (Option<u32>, Option<&'a str>) {
         (self.vendor_id, self.name)
+    }
+
+    fn facts(&self) -> Result<Facts, ProfileError> {
+        let mut facts = self.describe()?.into_facts()?;
+        facts.driver.version = facts.driver.version.or_else(|| self.labelled_driver_version());
+        Ok(facts)
     }
 
     fn describe(&self) -> Result<Description<'a>, ProfileError> {
@@ -105,6 +107,12 @@ impl<'a> Device<'a> {
             label.map(|text| text.rsplit_once(" driver ").map_or(text, |(name, _)| name));
         let mut names = self.name.into_iter().chain(labelled);
         names.find(|name| !name.trim().is_empty()).unwrap_or(self.key)
+    }
+
+    /// Nor does it give the driver's version anywhere else.
+    fn labelled_driver_version(&self) -> Option<u32> {
+        let (_, rest) = self.profile["label"].as_str()?.rsplit_once(" driver ")?;
+        pack_version(rest.split(' ').next()?)
     }
 }
 

@@ -89,6 +89,21 @@ impl FromJson for SampleCounts {
     }
 }
 
+/// The number behind a version like `1.3.224`. How many parts it has shows how it was unpacked.
+pub(super) fn pack_version(dotted: &str) -> Option<u32> {
+    let parts: Vec<u32> = dotted.split('.').map(|part| part.parse().ok()).collect::<Option<_>>()?;
+    let widths: &[u32] = match parts.len() {
+        // Intel's drivers for Windows.
+        2 => &[18, 14],
+        3 => &[10, 10, 12],
+        // NVIDIA's.
+        4 => &[10, 8, 8, 6],
+        _ => return None,
+    };
+    let mut fields = parts.into_iter().zip(widths);
+    fields.try_fold(0, |all, (part, width)| (part >> width == 0).then_some(all << width | part))
+}
+
 /// The first readable value of this name.
 pub(super) fn first<T>(
     members: &[(&str, &Value)],

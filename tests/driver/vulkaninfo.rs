@@ -38,6 +38,9 @@ fn assert_same_identity(read: &GpuInfo, live: &GpuInfo) {
         (gpu.name().to_owned(), gpu.device_type(), gpu.vendor_id(), gpu.driver_id(), gpu.uuid())
     };
     assert_eq!(identity(read), identity(live));
+    assert_eq!(read.driver_name(), live.driver_name());
+    assert_eq!(read.driver_version(), live.driver_version());
+    assert_eq!(read.key(), live.key());
     let own_version: Version = live.properties().unwrap().api_version;
     assert_eq!(read.api_version(), own_version);
 }
@@ -78,9 +81,7 @@ fn the_text_agrees_with_the_driver() {
     // vulkaninfo leaves some structs out. Their features must be unchecked, and not refused.
     assert!(live.features().contains(read.features()));
     for (name, _) in (*live.features() - *read.features()).into_iter().filter(|&(_, has)| has) {
-        let needs = Requirements::new().require(profiles::feature(name).unwrap());
-        let report = needs.check(std::slice::from_ref(&read)).unwrap();
-        assert!(!report.to_string().contains("is not listed as supported"), "{report}");
+        assert_eq!(read.has_features(&profiles::feature(name).unwrap()), None, "{name}");
     }
     assert!(read.features().timeline_semaphore && read.features().robust_buffer_access);
 
@@ -90,6 +91,10 @@ fn the_text_agrees_with_the_driver() {
         (lists, surface.image_count(), surface.usage(), surface.composite_alpha())
     };
     assert_eq!(surface(&read), surface(&live));
+
+    let report = Requirements::new().check(&[read]).unwrap();
+    let verdict = &report.verdicts()[0];
+    assert!(verdict.is_fit() && verdict.unchecked().len() == 0, "{report}");
 }
 
 #[test]

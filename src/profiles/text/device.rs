@@ -71,21 +71,7 @@ fn packed_version(text: &str) -> Option<u32> {
     let (first, rest) = text.split_once(' ').unwrap_or((text, ""));
     let bracketed = rest.trim().strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let number = |text: &str| value::read(&text.into()).filter(|_| !text.contains('.'));
-    number(first).or_else(|| number(bracketed?)).or_else(|| pack(first))
-}
-
-fn pack(dotted: &str) -> Option<u32> {
-    let parts: Vec<u32> = dotted.split('.').map(|part| part.parse().ok()).collect::<Option<_>>()?;
-    let widths: &[u32] = match parts.len() {
-        // Intel's drivers for Windows.
-        2 => &[18, 14],
-        3 => &[10, 10, 12],
-        // NVIDIA's.
-        4 => &[10, 8, 8, 6],
-        _ => return None,
-    };
-    let mut fields = parts.into_iter().zip(widths);
-    fields.try_fold(0, |all, (part, width)| (part >> width == 0).then_some(all << width | part))
+    number(first).or_else(|| number(bracketed?)).or_else(|| value::pack_version(first))
 }
 
 fn uuid(text: &str) -> Option<[u8; 16]> {

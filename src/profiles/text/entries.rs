@@ -37,7 +37,11 @@ impl Entry<'_> {
             let is_whole = !self.is_last && self.items.len() >= self.count.unwrap_or(1);
             return if is_whole { self.items.as_slice().into() } else { Value::Null };
         }
-        let could_go_on = self.key == "queueFlags" || is_number(self.text);
+        let could_go_on = match self.key {
+            "queueFlags" => true,
+            "driverVersion" => !self.text.ends_with(')'),
+            _ => is_number(self.text),
+        };
         if self.is_last && could_go_on { Value::Null } else { self.text.into() }
     }
 }

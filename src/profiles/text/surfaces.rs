@@ -56,6 +56,7 @@ fn surface(entries: &[Entry<'_>]) -> Option<SurfaceSupport> {
         &[
             "minImageCount",
             "maxImageCount",
+            "supportedTransforms",
             "currentTransform",
             "supportedCompositeAlpha",
             "supportedUsageFlags",

@@ -57,6 +57,41 @@ fn a_feature_is_unsupported_only_where_the_report_shows_it() {
 }
 
 #[test]
+fn a_vendors_feature_says_nothing_of_its_standard_namesake() {
+    let with_extensions = |names: &[&str]| {
+        edited(|report| {
+            let listed = report["extensions"].as_array_mut().unwrap();
+            listed.extend(names.iter().map(|name| json!({"extensionName": name})));
+            report["extended"]["devicefeatures2"] = json!([
+                {"extension": "VK_NV_mesh_shader", "name": "meshShader", "supported": true},
+            ]);
+        })
+    };
+    let both = with_extensions(&["VK_EXT_mesh_shader", "VK_NV_mesh_shader"]);
+    assert_eq!(meets(&both, "meshShader"), None);
+
+    let nvidias_only = with_extensions(&["VK_NV_mesh_shader"]);
+    assert_eq!(meets(&nvidias_only, "meshShader"), Some(false));
+    let needs = Requirements::new()
+        .require(profiles::extension("VK_NV_mesh_shader").unwrap())
+        .require(profiles::feature("meshShader").unwrap());
+    assert!(judge(&needs, &nvidias_only).features().mesh_shader);
+}
+
+#[test]
+fn the_driver_is_named_even_if_it_is_newer_than_vulkano() {
+    for name in [json!("Krisp"), json!(["K", "r", "i", "s", "p"])] {
+        let gpu = edited(|report| {
+            report["properties"]["driverVersion"] = json!(26 << 22 | 1 << 12 | 3);
+            report["core12"]["properties"] = json!({"driverID": 28, "driverName": name});
+        });
+        assert_eq!(gpu.driver_name(), Some("Krisp"));
+        assert_eq!(gpu.driver_version().as_deref(), Some("26.1.3"));
+        assert_eq!(gpu::driver(DriverId::MoltenVK).evaluate(&gpu), Some(false));
+    }
+}
+
+#[test]
 fn core_blocks_may_be_missing_or_unfilled() {
     let unfilled = json!({"features": {"timelineSemaphore": 0}, "properties": {"driverID": 0}});
     for block in [Value::Null, unfilled] {

@@ -54,6 +54,8 @@ fn a_name_cannot_steer_the_terminal() {
         let file = sample.replace(name, &format!("A{escape}[2J\u{9b}B\u{202e}C"));
         assert_eq!(profiles::parse(file).unwrap().name(), "A [2J B C");
     }
+    let driver = profiles::parse(DESKTOP.replace("= NVIDIA", "= A\u{1b}[2J")).unwrap();
+    assert_eq!(driver.driver_name(), Some("A [2J"));
 }
 
 #[test]

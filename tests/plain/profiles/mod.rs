@@ -4,6 +4,7 @@ mod caps_viewer;
 mod damage;
 mod input;
 mod profile;
+mod text;
 
 use crate::judge;
 use serde_json::Value;

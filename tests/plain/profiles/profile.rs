@@ -29,7 +29,7 @@ fn phone_with(section: &str, value: Value) -> GpuInfo {
 #[test]
 fn the_odd_spellings_are_read() {
     let gpu = profiles::read(testkit::PHONE_PROFILE).unwrap();
-    assert_eq!(gpu.to_string(), "Pocket GPU (Vulkan 1.1)");
+    assert_eq!(gpu.to_string(), "Pocket GPU (Vulkan 1.1, driver 1.0.0)");
     assert_eq!((gpu.vendor_id(), gpu.driver_id()), (Some(0x5143), Some(DriverId::MesaTurnip)));
     let limits = gpu.limits();
     assert_eq!(
@@ -67,7 +67,7 @@ fn a_missing_fact_is_listed_and_never_decides() {
         .queue(queue::timestamps());
     let family = json!([{"VkQueueFamilyProperties": {"queueFlags": "VK_QUEUE_GRAPHICS_BIT", "queueCount": "2"}}]);
     assert_snapshot!(needs.check(&[phone_with("queueFamiliesProperties", family)]).unwrap(), @"
-    GPU 0: Pocket GPU (Vulkan 1.1): fits, ranked 1
+    GPU 0: Pocket GPU (Vulkan 1.1, driver 1.0.0): fits, ranked 1
       graphics & present: family 0, queue 0
       timestamps: family 0, queue 1
       not checked: the requirement `memory_at_least(1024 MiB)`
@@ -185,6 +185,54 @@ fn a_feature_counts_only_in_a_struct_that_vulkano_would_use() {
         });
         let gpu = profiles::parse(file).unwrap();
         assert_eq!(has(&gpu, feature), expected, "{feature} with {extensions:?} in {structs:?}");
+    }
+}
+
+#[test]
+fn a_driver_newer_than_vulkano_is_not_an_older_one() {
+    let cases = [
+        (json!({"driverID": "VK_DRIVER_ID_MOLTENVK_KHR"}), Some(true)),
+        (json!({"driverID": "VK_DRIVER_ID_MESA_NVK"}), Some(false)),
+        (json!({"driverID": "VK_DRIVER_ID_NOT_YET_WRITTEN"}), Some(false)),
+        (json!({"driverID": "UNKNOWN_VkDriverId_value28"}), Some(false)),
+        (json!({"driverID": 99}), Some(false)),
+        (json!({"driverID": null, "driverName": "KosmicKrisp"}), Some(false)),
+        (json!({"driverID": "_KHR", "driverName": "Some driver"}), None),
+        (json!({"driverID": "VK_DRIVER_ID_MOLT"}), None),
+        (json!({"driverID": 0}), None),
+    ];
+    for (driver, expected) in cases {
+        let file = edited(|file| {
+            let properties = &mut file["capabilities"]["device"]["properties"];
+            properties["VkPhysicalDeviceDriverPropertiesKHR"] = driver.clone();
+        });
+        let gpu = profiles::parse(file).unwrap();
+        assert_eq!(gpu::driver(DriverId::MoltenVK).evaluate(&gpu), expected, "{driver}");
+    }
+}
+
+#[test]
+fn the_drivers_version_may_stand_only_in_the_label() {
+    let cases = [
+        ("NVIDIA_PROPRIETARY", "535.54.3.0", Value::Null, Some("535.54.03")),
+        ("INTEL_PROPRIETARY_WINDOWS", "0.404.3276", Value::Null, Some("101.3276")),
+        // gpuinfo goes by the GPU's vendor, and so takes MoltenVK's number for NVIDIA's.
+        ("MOLTENVK", "0.0.159.24", Value::Null, Some("1.2.0")),
+        ("MESA_RADV", "1.0.0", json!(24 << 22 | 5), Some("24.0.5")),
+        ("MESA_RADV", "unknown", Value::Null, None),
+    ];
+    for (id, label, version, expected) in cases {
+        let file = edited(|file| {
+            let profile = file["profiles"].as_object_mut().unwrap().values_mut().next().unwrap();
+            profile["label"] = json!(format!("Pocket GPU driver {label} on Android 11"));
+            let properties = &mut file["capabilities"]["device"]["properties"];
+            properties["VkPhysicalDeviceProperties"]["driverVersion"] = version;
+            properties["VkPhysicalDeviceDriverPropertiesKHR"] =
+                json!({"driverID": format!("VK_DRIVER_ID_{id}"), "driverName": "Some driver"});
+        });
+        let gpu = profiles::parse(file).unwrap();
+        assert_eq!(gpu.driver_name(), Some("Some driver"));
+        assert_eq!(gpu.driver_version().as_deref(), expected, "{label}");
     }
 }
 
