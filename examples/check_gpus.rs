@@ -1,8 +1,9 @@
 //! Checks requirements against the GPUs in files, or in whole folders of them, with no driver.
 //!
 //! It prints a line for each GPU, starting with `fits` or `unfit`, and one starting with `error`
-//! for each file that cannot be read, which makes the exit status 1. It ends, on standard error,
-//! with the share that fits and the commonest reasons. That share counts reports, not users.
+//! for each file that cannot be read, which makes the exit status 1. Every line ends in ` [path]`.
+//! It ends, on standard error, with the share that fits and the commonest reasons. That share
+//! counts reports, not users. In a folder it skips hidden files and links to folders.
 
 use std::{
     cmp::Reverse,
@@ -57,9 +58,18 @@ struct Survey {
 }
 
 impl Survey {
+    fn file_or_folder(&mut self, path: &Path) -> Result<()> {
+        let before = self.total();
+        if path.is_dir() {
+            self.folder(path)?
+        } else {
+            self.file(path)?
+        }
+        if self.total() == before { self.error(path, "the folder has no files") } else { Ok(()) }
+    }
+
     fn folder(&mut self, folder: &Path) -> Result<()> {
         let names = match visible_names(folder) {
-            Ok(names) if names.is_empty() => return self.error(folder, "the folder is empty"),
             Ok(names) => names,
             Err(error) => return self.error(folder, &error.to_string()),
         };
@@ -69,25 +79,20 @@ impl Survey {
             if path.is_dir() && !path.is_symlink() {
                 self.folder(&path)?;
             } else if path.is_file() || !path.exists() {
-                self.file(&path, &format!(" [{}]", shown(&path)))?;
+                self.file(&path)?;
             }
         }
         Ok(())
     }
 
-    /// `source` ends each GPU's line.
-    fn file(&mut self, path: &Path, source: &str) -> Result<()> {
+    fn file(&mut self, path: &Path) -> Result<()> {
         let gpus = match profiles::read_all(path) {
             Ok(gpus) => gpus,
             Err(error) => return self.error(path, &error.to_string()),
         };
         for verdict in self.needs.check(&gpus)?.verdicts() {
             let (word, details) = self.count(verdict);
-            self.print(&format!(
-                "{word} {}: {}{source}",
-                verdict.gpu().name(),
-                details.join("; ")
-            ))?;
+            self.print(&format!("{word} {}: {}", verdict.gpu().name(), details.join("; ")), path)?;
         }
         Ok(())
     }
@@ -109,12 +114,12 @@ impl Survey {
 
     fn error(&mut self, path: &Path, problem: &str) -> Result<()> {
         self.errors += 1;
-        self.print(&format!("error {}: {problem}", shown(path)))
+        self.print(&format!("error {}: {problem}", shown(path)), path)
     }
 
-    fn print(&self, line: &str) -> Result<()> {
+    fn print(&self, line: &str, path: &Path) -> Result<()> {
         self.erase_progress();
-        writeln!(io::stdout(), "{line}")?;
+        writeln!(io::stdout(), "{line} [{}]", shown(path))?;
         if self.shows_progress {
             eprint!("{} checked, {} fit", self.total(), self.fit);
         }
@@ -185,7 +190,7 @@ fn run() -> Result<ExitCode> {
     let shows_progress = io::stderr().is_terminal();
     let mut survey = Survey { needs, shows_progress, ..Survey::default() };
     for path in &paths {
-        if path.is_dir() { survey.folder(path)? } else { survey.file(path, "")? }
+        survey.file_or_folder(path)?;
     }
     survey.erase_progress();
     survey.summarise();

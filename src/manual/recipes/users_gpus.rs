@@ -53,7 +53,10 @@
 //! cargo run --release --features profiles --example check_gpus -- --feature dynamicRendering reports/
 //! ```
 //!
-//! It prints a line for each GPU, and then the share that fits and the commonest reasons why the rest
-//! do not. **That share counts reports, not users.** On vulkan.gpuinfo.org one GPU has a report for
+//! It prints a line for each GPU, which starts with `fits` or `unfit` and ends in ` [path]`. A file
+//! that cannot be read gets an `error` line, and makes the exit status 1. Standard error gets the
+//! share that fits and the commonest reasons why the rest do not.
+//!
+//! **That share counts reports, not users.** On vulkan.gpuinfo.org one GPU has a report for
 //! each driver that anyone tried, old ones included, however few people own it. GPUs on which
 //! something could not be checked count as fitting, and the summary says how many there are.
