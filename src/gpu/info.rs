@@ -225,6 +225,10 @@ impl GpuInfo {
         self.facts.own_api_version
     }
 
+    pub(crate) fn is_from_driver(&self) -> bool {
+        self.probed().is_some()
+    }
+
     pub(crate) fn has_1_0_loader(&self) -> bool {
         self.probed().is_some_and(|probed| probed.loader_version < Version::V1_1)
     }

@@ -78,7 +78,10 @@ mod tests {
     use crate::{GpuInfo, QueueFamily, Reason, Requirements, Verdict, gpu::info::Facts, queue};
     use vulkano::{
         Version,
-        device::{DeviceExtensions, DeviceFeatures, QueueFlags},
+        device::{
+            DeviceCreateInfo, DeviceExtensions, DeviceFeatures, QueueCreateFlags, QueueCreateInfo,
+            QueueFlags,
+        },
     };
 
     macro_rules! set {
@@ -131,6 +134,16 @@ mod tests {
         let verdict = judge(Requirements::new().queue(queue::compute()), Version::V1_3, cut_short);
         assert!(verdict.is_fit() && verdict.unchecked().len() == 1);
         assert_eq!(judge(Requirements::new(), Version::V1_3, cut_short).queues().len(), 1);
+    }
+
+    #[test]
+    fn a_protected_queue_brings_its_feature() {
+        let protected = set!(DeviceFeatures: protected_memory);
+        let verdict = judge(Requirements::new(), Version::V1_1, |facts| facts.features = protected);
+        let queue = QueueCreateInfo { flags: QueueCreateFlags::PROTECTED, ..Default::default() };
+        let mut info = DeviceCreateInfo { queue_create_infos: vec![queue], ..Default::default() };
+        super::complete(verdict.gpu(), verdict.enabled(), &mut info).unwrap();
+        assert_eq!(info.enabled_features, protected);
     }
 
     #[test]

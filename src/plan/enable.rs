@@ -91,9 +91,10 @@ impl<'a> Enabler<'a> {
         })
     }
 
-    /// Checks that the GPU can do what a promoted extension does, where its version leaves that open.
+    /// Checks that the GPU can do what a promoted extension does.
     fn prove_core(&mut self, extension: &'static str) -> Result<(), Reason> {
         match rules::OPTIONAL_IN_CORE.iter().find(|(name, _)| *name == extension) {
+            None if self.breaks_its_version(extension) => Err(Reason::MissingExtension(extension)),
             None => Ok(()),
             Some((_, Proof::AnyFeature(names))) => self.add_any(extension, names, |this, name| {
                 let feature = registry::find_feature(name).map(Feature::alone).unwrap_or_default();
@@ -106,6 +107,18 @@ impl<'a> Enabler<'a> {
                 self.trust(extension, is_sampled, || Reason::MissingExtension(extension))
             }
         }
+    }
+
+    /// Whether the GPU denies the features of `extension`, though its version demands them, as
+    /// MoltenVK does on old GPUs. A file may only have left them out, so its word counts against a
+    /// portability driver alone.
+    fn breaks_its_version(&self, extension: &str) -> bool {
+        let gpu = self.gpu;
+        let is_believed = gpu.is_from_driver() || gpu.extensions().khr_portability_subset;
+        let mut promoted = registry::features_of(extension).filter(|f| f.core.is_some()).peekable();
+        is_believed
+            && promoted.peek().is_some()
+            && promoted.all(|feature| gpu.has_features(&feature.alone()) == Some(false))
     }
 
     fn add_feature(&mut self, feature: &Feature) -> Result<(), Reason> {

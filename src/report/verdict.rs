@@ -129,7 +129,7 @@ impl Verdict {
             write!(f, "\n  not checked: {what}")?;
         }
         // A key is of use only on the machine that has the GPU.
-        let key = self.gpu.key().filter(|_| self.gpu.properties().is_some());
+        let key = self.gpu.key().filter(|_| self.gpu.is_from_driver());
         match (self.gpu.uuid_text(), key) {
             (Some(uuid), Some(key)) => write!(f, "\n  UUID {uuid}, key {key}"),
             (Some(uuid), None) => write!(f, "\n  UUID {uuid}"),

@@ -217,6 +217,7 @@ fn the_users_system_setting_puts_the_first_gpu_first() {
                 variables.push((name, "1".as_ref()));
                 run(&variables);
             }
+            run(&[("DRI_PRIME", "1".as_ref()), ("VKSTAGE_GPU", "soft".as_ref())]);
         },
         || {
             let software = Gpu::new("Software", vk::PhysicalDeviceType::CPU);
@@ -228,6 +229,9 @@ fn the_users_system_setting_puts_the_first_gpu_first() {
             let builder = || on(&driver).unwrap();
             if env::var_os("UNRELATED").is_some() {
                 return assert_eq!(order(builder()), "DIS");
+            }
+            if env::var("VKSTAGE_GPU").is_ok_and(|choice| choice == "soft") {
+                return assert_eq!(order(builder()), "SID");
             }
             assert_eq!(order(builder()), "IDS");
             assert_eq!(order(builder().prefer(gpu::named("soft"))), "SID");

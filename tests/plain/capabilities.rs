@@ -153,6 +153,27 @@ fn a_promoted_extension_counts_only_if_the_gpu_can_do_what_it_does() {
 }
 
 #[test]
+fn a_portability_driver_may_lack_what_its_version_demands() {
+    let cases = [
+        (
+            extensions!(khr_shader_subgroup_extended_types),
+            features!(shader_subgroup_extended_types),
+        ),
+        (extensions!(khr_multiview), features!(multiview)),
+        (extensions!(khr_synchronization2), features!(synchronization2)),
+    ];
+    let unable = gpu(Version::V1_3, features!(), extensions!(khr_portability_subset));
+    for (extension, feature) in cases {
+        let needs = Requirements::new().require(extension);
+        assert!(!judge(&needs, &unable).is_fit(), "{extension:?}");
+        assert!(judge(&needs, &unable.clone().with_features(feature)).is_fit(), "{extension:?}");
+    }
+    // Core Vulkan has no feature for these.
+    let needs = Requirements::new().require(extensions!(khr_spirv_1_4, ext_extended_dynamic_state));
+    assert!(judge(&needs, &unable).is_fit());
+}
+
+#[test]
 fn a_feature_of_the_same_name_is_taken_only_when_its_extension_is_asked_for() {
     let cases = [
         (features!(cooperative_matrix), extensions!(nv_cooperative_matrix)),
