@@ -15,10 +15,12 @@
 //! use vkstage::vulkano::sync::{GpuFuture, Sharing};
 //!
 //! # let window = testkit::window();
-//! let (upload, physics) = (queue::transfer().named("upload"), queue::compute().named("physics"));
+//! let upload = queue::transfer().named("upload");
+//! let physics = queue::compute().named("physics");
 //! let ready =
 //!     Builder::new("Hello").surface(window)?.queue(&upload).queue(&physics).select()?.build()?;
-//! let (upload, physics) = (ready.queue(&upload)?, ready.queue(&physics)?);
+//! let upload = ready.queue(&upload)?;
+//! let physics = ready.queue(&physics)?;
 //!
 //! let users = [upload, physics, ready.graphics_queue()];
 //! let families = BTreeSet::from(users.map(|queue| queue.queue_family_index()));
@@ -41,14 +43,17 @@
 //!     let usage = CommandBufferUsage::OneTimeSubmit;
 //!     AutoCommandBufferBuilder::primary(allocator, queue.queue_family_index(), usage)
 //! };
-//! let (staging, particles, result) = (buffer([1, 2, 3, 4])?, buffer([0; 4])?, buffer([0; 4])?);
+//! let staging = buffer([1, 2, 3, 4])?;
+//! let particles = buffer([0; 4])?;
+//! let result = buffer([0; 4])?;
 //!
 //! let mut copy = record(upload)?;
 //! copy.copy_buffer(CopyBufferInfo::buffers(staging, particles.clone()))?;
 //! let mut simulate = record(physics)?; // a real app would dispatch a shader here
 //! simulate.copy_buffer(CopyBufferInfo::buffers(particles, result.clone()))?;
 //!
-//! (copy.build()?.execute(upload.clone())?)
+//! let copied = copy.build()?.execute(upload.clone())?;
+//! copied
 //!     .then_signal_semaphore_and_flush()?
 //!     .then_execute(physics.clone(), simulate.build()?)?
 //!     .then_signal_fence_and_flush()?

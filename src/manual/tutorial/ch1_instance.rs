@@ -10,14 +10,15 @@
 //!
 //! let system = Builder::new("Tutorial").probe()?;
 //! for gpu in system.gpus() {
-//!     println!("{gpu}"); // llvmpipe (LLVM 15.0.6, 256 bits) (software, 2048 MiB, Vulkan 1.3)
+//!     println!("{gpu}"); // GeForce RTX 3070 (discrete, 8192 MiB, Vulkan 1.3, NVIDIA 551.61)
 //! }
 //! assert!(!system.gpus().is_empty());
 //! # Ok::<(), vkstage::Error>(())
 //! ```
 //!
 //! No loader, no driver and no GPU each have their own [`Error`](crate::Error), which says what to
-//! install. Show it to the person running the app as it is.
+//! install. If a driver is installed and does not load, it quotes the loader's reason. Show it to
+//! the person running the app as it is.
 //!
 //! # Validation
 //!
@@ -26,7 +27,8 @@
 //! driver. It is slow, so by default vkstage loads it only in debug builds, and only if installed.
 //!
 //! Its messages go to `log`, so install a logger such as `env_logger` to see them. They are
-//! counted too. A test should insist on the layer, since without it the count is always 0:
+//! counted too, in [`Messages`](crate::Messages). A test should insist on the layer, since without
+//! it the count is always 0:
 //!
 //! ```
 //! use vkstage::{Builder, Validation};

@@ -33,10 +33,15 @@
 //!
 //! Require the feature that the app uses, rather than the version that introduced it. Dynamic
 //! rendering is part of Vulkan 1.3, but many older GPUs have it as an extension. On those, vkstage
-//! enables the extension and all that it depends on.
+//! enables the extension and all that it depends on. The other way round, a required extension need
+//! not be listed if the GPU has the same ability as core Vulkan.
 //!
-//! After the app's preferences, discrete GPUs come first and software renderers last. The person
-//! running the app can overrule that order, as in `VKSTAGE_GPU=intel ./app`.
+//! A few features share their name with a vendor's variant that has another API, as `mesh_shader`
+//! does with NVIDIA's. The variant counts only if the app asks for its extension too.
+//!
+//! After the app's preferences, discrete GPUs come first and software renderers last. A GPU picked
+//! with a system setting, such as `DRI_PRIME`, goes before those, but after the preferences. The
+//! person running the app can overrule the whole order, as in `VKSTAGE_GPU=intel ./app`.
 //!
 //! # When nothing fits
 //!

@@ -34,8 +34,9 @@
 //! # When the best GPU does not start
 //!
 //! A GPU can meet every requirement and still fail here: it is out of memory, or its driver is half
-//! updated. `build` then releases what it made, logs a warning, and tries the next in the ranking.
-//! On a machine whose discrete GPU is broken in this way:
+//! updated. A driver can also list a feature and then refuse it, so `build` first tries the same GPU
+//! without what was optional. If that fails too, it releases what it made, logs a warning, and tries
+//! the next in the ranking. On a machine whose discrete GPU is broken:
 //!
 //! ```
 //! # use testkit::{Fault, Gpu, Simulation};
