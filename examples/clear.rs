@@ -1,77 +1,59 @@
-//! The smallest whole program: a window, cleared to blue. `--frames N` ends it after N frames.
+//! A window that is drawn only on request, and otherwise sleeps. Any key changes its colour.
+//! `--frames N` draws all the time instead, and ends after N frames.
 
-use std::{env, error::Error};
-use vkstage::vulkano::{command_buffer::*, image::ImageUsage, sync::GpuFuture};
-use vkstage::winit::{
-    application::ApplicationHandler, event::WindowEvent, event_loop::*, window::*,
+mod common;
+
+use common::{Args, Result};
+use std::{error::Error, process::ExitCode};
+use vkstage::{
+    App, Builder, Control, Frame, PresentOptions, Ready, gpu,
+    vulkano::{image::ImageUsage, sync::GpuFuture},
+    winit::{event::WindowEvent, window::Window},
 };
-use vkstage::{Builder, PresentOptions, Presenter, Ready};
 
-type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
+const COLORS: [[f32; 4]; 3] = [[0.1, 0.2, 0.6, 1.0], [0.6, 0.2, 0.1, 1.0], [0.1, 0.5, 0.2, 1.0]];
 
-fn start(event_loop: &ActiveEventLoop) -> vkstage::Result<(Ready, Presenter)> {
-    Builder::new("Clear")
-        .window(event_loop, Window::default_attributes())?
-        .select()?
-        .build_with_presenter(PresentOptions::new().require(ImageUsage::TRANSFER_DST))
+struct Clear {
+    args: Args,
+    ready: Ready,
+    color: usize,
 }
 
-struct App {
-    vulkan: Option<(Ready, Presenter)>,
-    frames_left: u64,
-    outcome: Result,
-}
+impl App for Clear {
+    type Error = Box<dyn Error>;
 
-impl App {
-    fn draw(&mut self) -> Result {
-        let Some((ready, presenter)) = &mut self.vulkan else { return Ok(()) };
-        let Some(frame) = presenter.acquire()? else { return Ok(()) };
-        let queue = ready.graphics_queue();
-        let mut commands = AutoCommandBufferBuilder::primary(
-            ready.command_buffer_allocator().clone(),
-            queue.queue_family_index(),
-            CommandBufferUsage::OneTimeSubmit,
-        )?;
-        commands.clear_color_image(ClearColorImageInfo {
-            clear_value: [0.1, 0.2, 0.6, 1.0].into(),
-            ..ClearColorImageInfo::image(frame.image().clone())
-        })?;
-        presenter.present(frame.then_execute(queue.clone(), commands.build()?)?)?;
-        self.frames_left -= 1;
+    fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static> {
+        common::clear(&self.ready, frame, COLORS[self.color])
+    }
+
+    fn event(&mut self, event: &WindowEvent, control: &mut Control) -> Result {
+        if let WindowEvent::KeyboardInput { event, is_synthetic: false, .. } = event
+            && event.state.is_pressed()
+        {
+            self.color = (self.color + 1) % COLORS.len();
+            control.window().request_redraw();
+        }
+        if self.args.is_done(&self.ready, control.presenter()) {
+            control.exit();
+        }
         Ok(())
     }
-}
 
-impl ApplicationHandler for App {
-    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        self.outcome = start(event_loop).map(|made| self.vulkan = Some(made)).map_err(Into::into);
-    }
-
-    fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        match (event, &mut self.vulkan) {
-            (WindowEvent::CloseRequested, _) => self.frames_left = 0,
-            (WindowEvent::Resized(size), Some((_, presenter))) => presenter.resize(size),
-            _ => {}
-        }
-    }
-
-    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        if self.frames_left > 0 && self.outcome.is_ok() {
-            self.outcome = self.draw();
-        } else {
-            self.vulkan = None;
-            event_loop.exit();
-        }
+    fn is_animating(&self) -> bool {
+        self.args.frames.is_some()
     }
 }
 
-fn main() -> Result {
-    let frames = env::args().skip_while(|word| word != "--frames").nth(1);
-    let frames = frames.or(env::var("EXAMPLE_FRAMES").ok());
-    let frames_left = frames.map_or(Ok(u64::MAX), |frames| frames.parse())?;
-    let mut app = App { vulkan: None, frames_left, outcome: Ok(()) };
-    let event_loop = EventLoop::new().map_err(vkstage::Error::from)?;
-    event_loop.set_control_flow(ControlFlow::Poll);
-    event_loop.run_app(&mut app)?;
-    app.outcome
+fn main() -> ExitCode {
+    common::report(|| {
+        let args = Args::parse()?;
+        vkstage::run(|event_loop| {
+            let (ready, presenter) = Builder::new("Clear")
+                .window(event_loop, Window::default_attributes())?
+                .prefer(gpu::named(&args.gpu))
+                .select()?
+                .build_with_presenter(PresentOptions::new().require(ImageUsage::TRANSFER_DST))?;
+            Ok((Clear { args, ready, color: 0 }, presenter))
+        })
+    })
 }

@@ -1,150 +1,277 @@
-//! A full set-up: Vulkan 1.3, dynamic rendering, and a texture uploaded on the transfer queue.
-//! `--gpu NAME` prefers a GPU, and `--frames N` ends it after N frames.
+//! A renderer of two passes, on Vulkan 1.3 with dynamic rendering. `--gpu NAME` prefers a GPU, and
+//! `--frames N` ends it after N frames.
+//!
+//! Each frame is two command buffers: a scene, with a depth image that all frames share, and then
+//! an overlay. The CPU writes a uniform buffer for each frame in flight, and the texture is
+//! uploaded on a transfer queue.
 
 mod common;
 
-use common::{Args, Demo, Result};
-use std::{process::ExitCode, sync::Arc};
+use common::{Args, Result};
+use std::{error::Error, process::ExitCode, sync::Arc, time::Instant};
 use vkstage::{
-    Builder, PresentOptions, Presenter, Ready, gpu, queue,
+    App, Builder, Control, Frame, PresentOptions, Presenter, Ready, gpu, queue,
     vulkano::{
         Version,
-        buffer::BufferUsage,
+        buffer::{BufferUsage, Subbuffer},
         command_buffer::{
-            CopyBufferToImageInfo, PrimaryCommandBufferAbstract, RenderingAttachmentInfo,
-            RenderingInfo,
+            CopyBufferToImageInfo, PrimaryAutoCommandBuffer, PrimaryCommandBufferAbstract,
+            RenderingAttachmentInfo, RenderingInfo,
         },
         descriptor_set::{DescriptorSet, WriteDescriptorSet},
-        device::{DeviceFeatures, Queue},
+        device::{Device, DeviceFeatures, Queue},
         format::Format,
         image::{
             Image, ImageCreateInfo, ImageUsage,
-            sampler::{Sampler, SamplerCreateInfo},
+            sampler::{Filter, Sampler, SamplerCreateInfo},
             view::ImageView,
         },
+        instance::debug::ValidationFeatureEnable,
         memory::allocator::MemoryTypeFilter,
         pipeline::{
-            GraphicsPipeline, Pipeline, PipelineBindPoint,
-            graphics::subpass::PipelineRenderingCreateInfo,
+            DynamicState, GraphicsPipeline, Pipeline, PipelineBindPoint,
+            graphics::{
+                GraphicsPipelineCreateInfo,
+                color_blend::{AttachmentBlend, ColorBlendAttachmentState, ColorBlendState},
+                depth_stencil::{DepthState, DepthStencilState},
+                input_assembly::{InputAssemblyState, PrimitiveTopology},
+                subpass::PipelineRenderingCreateInfo,
+                viewport::Viewport,
+            },
         },
-        render_pass::AttachmentStoreOp,
+        render_pass::{AttachmentLoadOp, AttachmentStoreOp},
         sync::{GpuFuture, Sharing},
     },
-    winit::{event_loop::ActiveEventLoop, window::Window},
+    winit::{event::WindowEvent, event_loop::ActiveEventLoop, window::Window},
 };
 
-const SQUARE: u32 = 64;
-const SIDE: u32 = 8 * SQUARE;
-const SHADERS: &str = "
-    @group(0) @binding(0) var board: texture_2d<f32>;
-    @group(0) @binding(1) var board_sampler: sampler;
+/// The one depth format that every GPU has.
+const DEPTH_FORMAT: Format = Format::D16_UNORM;
+const SECONDS_PER_TURN: f32 = 12.0;
 
-    struct Corner { @builtin(position) position: vec4f, @location(0) uv: vec2f }
-
-    @vertex fn vertex(@builtin(vertex_index) i: u32) -> Corner {
-        let uv = vec2f(f32(i & 2u), f32((i << 1u) & 2u));
-        return Corner(vec4f(uv * 2.0 - 1.0, 0.0, 1.0), uv);
-    }
-
-    @fragment fn fragment(@location(0) uv: vec2f) -> @location(0) vec4f {
-        return textureSample(board, board_sampler, uv);
-    }";
-
-struct Modern {
-    ready: Ready,
-    presenter: Presenter,
-    pipeline: Arc<GraphicsPipeline>,
-    texture: Arc<DescriptorSet>,
+fn main() -> ExitCode {
+    common::report(|| {
+        let args = Args::parse()?;
+        vkstage::run(|event_loop| start(event_loop, args))
+    })
 }
 
-impl Demo for Modern {
-    const SUBJECT: &str = "an uploaded chessboard";
+fn start(event_loop: &ActiveEventLoop, args: Args) -> Result<(Modern, Presenter)> {
+    let upload = queue::transfer().prefer(!queue::graphics()).named("upload");
+    let (ready, presenter) = Builder::new("Modern")
+        .enable_if_available(ValidationFeatureEnable::SynchronizationValidation)
+        .window(event_loop, Window::default_attributes())?
+        .require(Version::V1_3)
+        .require(DeviceFeatures { dynamic_rendering: true, ..DeviceFeatures::empty() })
+        .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..DeviceFeatures::empty() })
+        .prefer(gpu::named(&args.gpu))
+        .queue(&upload)
+        .select()?
+        .build_with_presenter(PresentOptions::new())?;
 
-    fn new(event_loop: &ActiveEventLoop, args: &Args) -> Result<Self> {
-        let upload = queue::transfer().prefer(!queue::graphics()).named("upload");
-        let (ready, presenter) = Builder::new("Modern")
-            .window(event_loop, Window::default_attributes())?
-            .require(Version::V1_3)
-            .require(DeviceFeatures {
-                dynamic_rendering: true,
-                synchronization2: true,
-                ..DeviceFeatures::empty()
-            })
-            .enable_if_available(DeviceFeatures {
-                sampler_anisotropy: true,
-                ..DeviceFeatures::empty()
-            })
-            .prefer(gpu::named(args.gpu.as_deref().unwrap_or_default()))
-            .queue(&upload)
-            .select()?
-            .build_with_presenter(PresentOptions::new())?;
+    let pipelines = Pipelines::new(ready.device(), presenter.format())?;
+    let (board, sampler) = (upload_board(&ready, ready.queue(&upload)?)?, sampler(&ready)?);
+    let slots = (0..presenter.frames_in_flight())
+        .map(|_| Slot::new(&ready, &pipelines, &board, &sampler))
+        .collect::<Result<_>>()?;
+    let modern = Modern { args, ready, pipelines, slots, depth: None, started: Instant::now() };
+    Ok((modern, presenter))
+}
 
-        let board = upload_board(&ready, ready.queue(&upload)?)?;
-        let most = ready.gpu().limits().max_sampler_anisotropy();
-        let anisotropy = most.filter(|_| ready.features().sampler_anisotropy);
-        let sampler = Sampler::new(
-            ready.device().clone(),
-            SamplerCreateInfo { anisotropy, ..Default::default() },
-        )?;
-        let pipeline = pipeline(&ready, presenter.format())?;
-        let texture = DescriptorSet::new(
-            ready.descriptor_set_allocator().clone(),
-            pipeline.layout().set_layouts()[0].clone(),
-            [WriteDescriptorSet::image_view(0, board), WriteDescriptorSet::sampler(1, sampler)],
-            [],
-        )?;
-        Ok(Self { ready, presenter, pipeline, texture })
+struct Modern {
+    args: Args,
+    ready: Ready,
+    pipelines: Pipelines,
+    slots: Vec<Slot>,
+    /// Only the GPU touches it, a frame at a time, so one serves them all.
+    depth: Option<Arc<ImageView>>,
+    started: Instant,
+}
+
+impl App for Modern {
+    type Error = Box<dyn Error>;
+
+    fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static> {
+        if frame.image().format() != self.pipelines.format {
+            self.pipelines = Pipelines::new(self.ready.device(), frame.image().format())?;
+        }
+        let depth = match &self.depth {
+            Some(depth) if !frame.images_changed() => depth.clone(),
+            _ => self.depth.insert(depth_image(&self.ready, frame.extent())?).clone(),
+        };
+
+        let progress = (self.started.elapsed().as_secs_f32() / SECONDS_PER_TURN).fract();
+        let [width, height] = frame.extent().map(|side| side as f32);
+        self.slots[frame.slot()].uniforms.write()?.copy_from_slice(&[progress, width / height]);
+
+        let (scene, overlay) = (self.scene(&frame, depth)?, self.overlay(&frame)?);
+        let queue = self.ready.graphics_queue();
+        Ok(frame.then_execute(queue.clone(), scene)?.then_execute(queue.clone(), overlay)?)
     }
 
-    fn draw(&mut self) -> Result<bool> {
-        let format = self.presenter.format();
-        let Some(frame) = self.presenter.acquire()? else { return Ok(false) };
-        if self.presenter.format() != format {
-            self.pipeline = pipeline(&self.ready, self.presenter.format())?;
+    fn event(&mut self, _: &WindowEvent, control: &mut Control) -> Result {
+        if self.args.is_done(&self.ready, control.presenter()) {
+            control.exit();
         }
-        let target = RenderingAttachmentInfo {
+        Ok(())
+    }
+}
+
+impl Modern {
+    fn scene(&self, frame: &Frame, depth: Arc<ImageView>) -> Result<Arc<PrimaryAutoCommandBuffer>> {
+        let color = RenderingAttachmentInfo {
+            load_op: AttachmentLoadOp::Clear,
+            store_op: AttachmentStoreOp::Store,
+            clear_value: Some([0.02, 0.025, 0.04, 1.0].into()),
+            ..RenderingAttachmentInfo::image_view(frame.view().clone())
+        };
+        let depth = RenderingAttachmentInfo {
+            load_op: AttachmentLoadOp::Clear,
+            clear_value: Some(1.0.into()),
+            ..RenderingAttachmentInfo::image_view(depth)
+        };
+        let targets = RenderingInfo {
+            color_attachments: vec![Some(color)],
+            depth_attachment: Some(depth),
+            ..Default::default()
+        };
+        self.record_squares(frame, targets, &self.pipelines.scene, 3)
+    }
+
+    fn overlay(&self, frame: &Frame) -> Result<Arc<PrimaryAutoCommandBuffer>> {
+        let color = RenderingAttachmentInfo {
+            load_op: AttachmentLoadOp::Load,
             store_op: AttachmentStoreOp::Store,
             ..RenderingAttachmentInfo::image_view(frame.view().clone())
         };
-        let (queue, layout) = (self.ready.graphics_queue(), self.pipeline.layout().clone());
-        let mut commands = common::record(&self.ready, queue)?;
-        commands
-            .begin_rendering(RenderingInfo {
-                color_attachments: vec![Some(target)],
-                ..Default::default()
-            })?
-            .set_viewport(0, vec![common::viewport(frame.extent())].into())?
-            .bind_pipeline_graphics(self.pipeline.clone())?
-            .bind_descriptor_sets(PipelineBindPoint::Graphics, layout, 0, self.texture.clone())?;
-        // SAFETY: the shaders only sample the texture that is bound.
-        unsafe { commands.draw(3, 1, 0, 0) }?.end_rendering()?;
-        self.presenter.present(frame.then_execute(queue.clone(), commands.build()?)?)?;
-        Ok(true)
+        let targets = RenderingInfo { color_attachments: vec![Some(color)], ..Default::default() };
+        self.record_squares(frame, targets, &self.pipelines.overlay, 1)
     }
 
-    fn parts(&mut self) -> (&Ready, &mut Presenter) {
-        (&self.ready, &mut self.presenter)
+    fn record_squares(
+        &self,
+        frame: &Frame,
+        targets: RenderingInfo,
+        pipeline: &Arc<GraphicsPipeline>,
+        count: u32,
+    ) -> Result<Arc<PrimaryAutoCommandBuffer>> {
+        let extent = frame.extent().map(|side| side as f32);
+        let set = self.slots[frame.slot()].set.clone();
+        let mut commands = common::record(&self.ready, self.ready.graphics_queue())?;
+        commands
+            .begin_rendering(targets)?
+            .set_viewport(0, vec![Viewport { extent, ..Default::default() }].into())?
+            .bind_pipeline_graphics(pipeline.clone())?
+            .bind_descriptor_sets(PipelineBindPoint::Graphics, pipeline.layout().clone(), 0, set)?;
+        // SAFETY: the shaders only read what is bound, and index their arrays with 0 to 2.
+        unsafe { commands.draw(4, count, 0, 0) }?.end_rendering()?;
+        Ok(commands.build()?)
     }
 }
 
-fn pipeline(ready: &Ready, format: Format) -> Result<Arc<GraphicsPipeline>> {
-    let rendering = PipelineRenderingCreateInfo {
-        color_attachment_formats: vec![Some(format)],
+/// What one frame in flight has to itself, so that the CPU can write it while the GPU reads another.
+struct Slot {
+    /// The shaders' `Uniforms`.
+    uniforms: Subbuffer<[f32]>,
+    set: Arc<DescriptorSet>,
+}
+
+impl Slot {
+    fn new(
+        ready: &Ready,
+        pipelines: &Pipelines,
+        board: &Arc<ImageView>,
+        sampler: &Arc<Sampler>,
+    ) -> Result<Self> {
+        let access = MemoryTypeFilter::PREFER_DEVICE | MemoryTypeFilter::HOST_SEQUENTIAL_WRITE;
+        let uniforms =
+            common::buffer(ready, BufferUsage::UNIFORM_BUFFER, access, [0.0; 2].into_iter())?;
+        let writes = [
+            WriteDescriptorSet::buffer(0, uniforms.clone()),
+            WriteDescriptorSet::image_view(1, board.clone()),
+            WriteDescriptorSet::sampler(2, sampler.clone()),
+        ];
+        let layout = pipelines.scene.layout().set_layouts()[0].clone();
+        let set = DescriptorSet::new(ready.descriptor_set_allocator().clone(), layout, writes, [])?;
+        Ok(Self { uniforms, set })
+    }
+}
+
+/// What depends on the images' format.
+struct Pipelines {
+    format: Format,
+    scene: Arc<GraphicsPipeline>,
+    overlay: Arc<GraphicsPipeline>,
+}
+
+impl Pipelines {
+    fn new(device: &Arc<Device>, format: Format) -> Result<Self> {
+        let (stages, layout) = common::compile(device, include_str!("modern.wgsl"))?;
+        let pipeline = |name: &str, depth_format: Option<Format>, blend| {
+            let stages = stages.iter().filter(|s| s.entry_point.info().name.starts_with(name));
+            let formats = PipelineRenderingCreateInfo {
+                color_attachment_formats: vec![Some(format)],
+                depth_attachment_format: depth_format,
+                ..Default::default()
+            };
+            let topology = PrimitiveTopology::TriangleStrip;
+            let depth = depth_format.map(|_| DepthState::simple());
+            let color = ColorBlendAttachmentState { blend, ..Default::default() };
+            let info = GraphicsPipelineCreateInfo {
+                stages: stages.cloned().collect(),
+                vertex_input_state: Some(Default::default()),
+                input_assembly_state: Some(InputAssemblyState { topology, ..Default::default() }),
+                viewport_state: Some(Default::default()),
+                rasterization_state: Some(Default::default()),
+                multisample_state: Some(Default::default()),
+                depth_stencil_state: depth_format
+                    .map(|_| DepthStencilState { depth, ..Default::default() }),
+                color_blend_state: Some(ColorBlendState::with_attachment_states(1, color)),
+                dynamic_state: [DynamicState::Viewport].into_iter().collect(),
+                subpass: Some(formats.into()),
+                ..GraphicsPipelineCreateInfo::layout(layout.clone())
+            };
+            GraphicsPipeline::new(device.clone(), None, info)
+        };
+        Ok(Self {
+            format,
+            scene: pipeline("scene", Some(DEPTH_FORMAT), None)?,
+            overlay: pipeline("overlay", None, Some(AttachmentBlend::alpha()))?,
+        })
+    }
+}
+
+fn depth_image(ready: &Ready, [width, height]: [u32; 2]) -> Result<Arc<ImageView>> {
+    let info = ImageCreateInfo {
+        format: DEPTH_FORMAT,
+        extent: [width, height, 1],
+        usage: ImageUsage::DEPTH_STENCIL_ATTACHMENT,
         ..Default::default()
     };
-    common::graphics_pipeline(ready.device(), SHADERS, rendering)
+    let image = Image::new(ready.memory_allocator().clone(), info, Default::default())?;
+    Ok(ImageView::new_default(image)?)
+}
+
+fn sampler(ready: &Ready) -> Result<Arc<Sampler>> {
+    let most = ready.gpu().limits().max_sampler_anisotropy();
+    let info = SamplerCreateInfo {
+        mag_filter: Filter::Linear,
+        min_filter: Filter::Linear,
+        anisotropy: most.filter(|_| ready.features().sampler_anisotropy),
+        ..Default::default()
+    };
+    Ok(Sampler::new(ready.device().clone(), info)?)
 }
 
 fn upload_board(ready: &Ready, queue: &Arc<Queue>) -> Result<Arc<ImageView>> {
+    const SQUARE: u32 = 32;
+    const SIDE: u32 = 8 * SQUARE;
     let is_light = |n: u32| (n / SIDE / SQUARE + n % SIDE / SQUARE).is_multiple_of(2);
-    let texels = (0..SIDE * SIDE)
-        .map(|n| if is_light(n) { [240u8, 217, 181, 255] } else { [70, 110, 60, 255] });
-    let staging = common::buffer(
-        ready,
-        BufferUsage::TRANSFER_SRC,
-        MemoryTypeFilter::HOST_SEQUENTIAL_WRITE,
-        texels,
-    )?;
+    let texels =
+        (0..SIDE * SIDE).map(|n| if is_light(n) { [255_u8; 4] } else { [150, 150, 150, 255] });
+    let access = MemoryTypeFilter::HOST_SEQUENTIAL_WRITE;
+    let staging = common::buffer(ready, BufferUsage::TRANSFER_SRC, access, texels)?;
+
     let families = [ready.graphics_queue(), queue].map(|queue| queue.queue_family_index());
     let info = ImageCreateInfo {
         format: Format::R8G8B8A8_SRGB,
@@ -162,8 +289,4 @@ fn upload_board(ready: &Ready, queue: &Arc<Queue>) -> Result<Arc<ImageView>> {
     commands.copy_buffer_to_image(CopyBufferToImageInfo::buffer_image(staging, image.clone()))?;
     commands.build()?.execute(queue.clone())?.then_signal_fence_and_flush()?.wait(None)?;
     Ok(ImageView::new_default(image)?)
-}
-
-fn main() -> ExitCode {
-    common::run::<Modern>()
 }

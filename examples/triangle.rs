@@ -1,20 +1,27 @@
-//! A triangle, on any GPU from Vulkan 1.0 up. `--frames N` ends it after N frames.
+//! A triangle, on any GPU from Vulkan 1.0 up. `--gpu NAME` prefers a GPU, and `--frames N` ends it
+//! after N frames.
 
 mod common;
 
-use common::{Args, Demo, Result};
-use std::{process::ExitCode, sync::Arc};
+use common::{Args, Result};
+use std::{error::Error, process::ExitCode, sync::Arc};
 use vkstage::{
-    Builder, PresentOptions, Presenter, Ready, gpu,
+    App, Builder, Control, Frame, PerImage, PresentOptions, Presenter, Ready, gpu,
     vulkano::{
         command_buffer::RenderPassBeginInfo,
+        device::Device,
         format::Format,
-        pipeline::GraphicsPipeline,
-        render_pass::{Framebuffer, FramebufferCreateInfo, RenderPass, Subpass},
+        pipeline::{
+            DynamicState, GraphicsPipeline,
+            graphics::{
+                GraphicsPipelineCreateInfo, color_blend::ColorBlendState, viewport::Viewport,
+            },
+        },
+        render_pass::{Framebuffer, FramebufferCreateInfo, RenderPass},
         single_pass_renderpass,
         sync::GpuFuture,
     },
-    winit::{event_loop::ActiveEventLoop, window::Window},
+    winit::{event::WindowEvent, event_loop::ActiveEventLoop, window::Window},
 };
 
 const SHADERS: &str = "
@@ -30,11 +37,66 @@ const SHADERS: &str = "
         return vec4f(color, 1.0);
     }";
 
+fn main() -> ExitCode {
+    common::report(|| {
+        let args = Args::parse()?;
+        vkstage::run(|event_loop| start(event_loop, args))
+    })
+}
+
+fn start(event_loop: &ActiveEventLoop, args: Args) -> Result<(Triangle, Presenter)> {
+    let (ready, presenter) = Builder::new("Triangle")
+        .window(event_loop, Window::default_attributes())?
+        .prefer(gpu::named(&args.gpu))
+        .select()?
+        .build_with_presenter(PresentOptions::new())?;
+    let pass = Pass::new(ready.device(), presenter.format())?;
+    Ok((Triangle { args, ready, pass }, presenter))
+}
+
 struct Triangle {
+    args: Args,
     ready: Ready,
-    presenter: Presenter,
     pass: Pass,
-    framebuffers: Vec<Arc<Framebuffer>>,
+}
+
+impl App for Triangle {
+    type Error = Box<dyn Error>;
+
+    fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static> {
+        // Another monitor, or an HDR switch, can change it.
+        let format = frame.image().format();
+        if format != self.pass.format {
+            self.pass = Pass::new(self.ready.device(), format)?;
+        }
+        let framebuffer = self.pass.framebuffers.get_or_make(&frame, || {
+            let attachments = vec![frame.view().clone()];
+            let info = FramebufferCreateInfo { attachments, ..Default::default() };
+            Framebuffer::new(self.pass.render_pass.clone(), info)
+        })?;
+        let begin = RenderPassBeginInfo {
+            clear_values: vec![Some([0.01, 0.01, 0.02, 1.0].into())],
+            ..RenderPassBeginInfo::framebuffer(framebuffer)
+        };
+        let extent = frame.extent().map(|side| side as f32);
+
+        let queue = self.ready.graphics_queue();
+        let mut commands = common::record(&self.ready, queue)?;
+        commands
+            .begin_render_pass(begin, Default::default())?
+            .set_viewport(0, vec![Viewport { extent, ..Default::default() }].into())?
+            .bind_pipeline_graphics(self.pass.pipeline.clone())?;
+        // SAFETY: the shaders use no resources, and index their arrays with 0 to 2.
+        unsafe { commands.draw(3, 1, 0, 0) }?.end_render_pass(Default::default())?;
+        Ok(frame.then_execute(queue.clone(), commands.build()?)?)
+    }
+
+    fn event(&mut self, _: &WindowEvent, control: &mut Control) -> Result {
+        if self.args.is_done(&self.ready, control.presenter()) {
+            control.exit();
+        }
+        Ok(())
+    }
 }
 
 /// What depends on the images' format.
@@ -42,79 +104,30 @@ struct Pass {
     format: Format,
     render_pass: Arc<RenderPass>,
     pipeline: Arc<GraphicsPipeline>,
+    framebuffers: PerImage<Arc<Framebuffer>>,
 }
 
 impl Pass {
-    fn new(ready: &Ready, format: Format) -> Result<Self> {
+    fn new(device: &Arc<Device>, format: Format) -> Result<Self> {
         let render_pass = single_pass_renderpass!(
-            ready.device().clone(),
+            device.clone(),
             attachments: { color: { format: format, samples: 1, load_op: Clear, store_op: Store } },
             pass: { color: [color], depth_stencil: {} },
         )?;
-        let subpass = Subpass::from(render_pass.clone(), 0).ok_or("the pass has no subpass")?;
-        let pipeline = common::graphics_pipeline(ready.device(), SHADERS, subpass)?;
-        Ok(Self { format, render_pass, pipeline })
-    }
-}
-
-impl Triangle {
-    fn follow_images(&mut self) -> Result {
-        if self.pass.format != self.presenter.format() {
-            self.pass = Pass::new(&self.ready, self.presenter.format())?;
-        }
-        self.framebuffers.clear();
-        for view in self.presenter.views() {
-            let info =
-                FramebufferCreateInfo { attachments: vec![view.clone()], ..Default::default() };
-            self.framebuffers.push(Framebuffer::new(self.pass.render_pass.clone(), info)?);
-        }
-        Ok(())
-    }
-}
-
-impl Demo for Triangle {
-    const SUBJECT: &str = "a triangle";
-
-    fn new(event_loop: &ActiveEventLoop, args: &Args) -> Result<Self> {
-        let (ready, presenter) = Builder::new("Triangle")
-            .window(event_loop, Window::default_attributes())?
-            .prefer(gpu::named(args.gpu.as_deref().unwrap_or_default()))
-            .select()?
-            .build_with_presenter(PresentOptions::new())?;
-        let pass = Pass::new(&ready, presenter.format())?;
-        Ok(Self { ready, presenter, pass, framebuffers: Vec::new() })
-    }
-
-    fn draw(&mut self) -> Result<bool> {
-        let Some(frame) = self.presenter.acquire()? else { return Ok(false) };
-        if frame.images_changed() {
-            self.follow_images()?;
-        }
-        let queue = self.ready.graphics_queue();
-        let begin = RenderPassBeginInfo {
-            clear_values: vec![Some([0.01, 0.01, 0.02, 1.0].into())],
-            ..RenderPassBeginInfo::framebuffer(self.framebuffers[frame.index()].clone())
+        let (stages, layout) = common::compile(device, SHADERS)?;
+        let info = GraphicsPipelineCreateInfo {
+            stages: stages.into(),
+            vertex_input_state: Some(Default::default()),
+            input_assembly_state: Some(Default::default()),
+            viewport_state: Some(Default::default()),
+            rasterization_state: Some(Default::default()),
+            multisample_state: Some(Default::default()),
+            color_blend_state: Some(ColorBlendState::with_attachment_states(1, Default::default())),
+            dynamic_state: [DynamicState::Viewport].into_iter().collect(),
+            subpass: Some(render_pass.clone().first_subpass().into()),
+            ..GraphicsPipelineCreateInfo::layout(layout)
         };
-        let mut commands = common::record(&self.ready, queue)?;
-        commands
-            .begin_render_pass(begin, Default::default())?
-            .set_viewport(0, vec![common::viewport(frame.extent())].into())?
-            .bind_pipeline_graphics(self.pass.pipeline.clone())?;
-        // SAFETY: the shaders use no resources, and index their arrays with 0 to 2.
-        unsafe { commands.draw(3, 1, 0, 0) }?.end_render_pass(Default::default())?;
-        self.presenter.present(frame.then_execute(queue.clone(), commands.build()?)?)?;
-        Ok(true)
+        let pipeline = GraphicsPipeline::new(device.clone(), None, info)?;
+        Ok(Self { format, render_pass, pipeline, framebuffers: PerImage::new() })
     }
-
-    fn parts(&mut self) -> (&Ready, &mut Presenter) {
-        (&self.ready, &mut self.presenter)
-    }
-
-    fn release_images(&mut self) {
-        self.framebuffers.clear();
-    }
-}
-
-fn main() -> ExitCode {
-    common::run::<Triangle>()
 }

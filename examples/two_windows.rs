@@ -1,101 +1,164 @@
-//! Two windows on one device. Close either, or press a key to open another. `--frames N` ends it
-//! after N frames.
+//! Two windows on one device, in the app's own event loop. Either can be closed first. `--frames N`
+//! ends it once a window has shown N frames.
 
 mod common;
 
 use common::{Args, Result};
-use std::{collections::HashMap, process::ExitCode, sync::Arc};
+use std::{collections::HashMap, process::ExitCode, sync::Arc, time::Instant};
 use vkstage::{
-    Builder, PresentOptions, Presenter, Ready,
+    Builder, PresentOptions, Presenter, Ready, gpu,
     vulkano::image::ImageUsage,
     winit::{
         application::ApplicationHandler,
+        dpi::LogicalPosition,
         event::WindowEvent,
-        event_loop::ActiveEventLoop,
+        event_loop::{ActiveEventLoop, ControlFlow, EventLoop},
         window::{Window, WindowId},
     },
 };
 
-const COLORS: [[f32; 4]; 2] = [[0.7, 0.2, 0.1, 1.0], [0.1, 0.3, 0.7, 1.0]];
+fn main() -> ExitCode {
+    common::report(|| {
+        let args = Args::parse()?;
+        let mut app = TwoWindows { args, ready: None, panes: HashMap::new(), outcome: Ok(()) };
+        EventLoop::new().map_err(vkstage::Error::from)?.run_app(&mut app)?;
+        app.outcome
+    })
+}
 
-struct App {
+struct TwoWindows {
+    args: Args,
     ready: Option<Ready>,
-    windows: HashMap<WindowId, (Presenter, [f32; 4])>,
-    frames_left: u64,
+    panes: HashMap<WindowId, Pane>,
     outcome: Result,
 }
 
-impl App {
-    fn open(&mut self, event_loop: &ActiveEventLoop) -> Result {
-        let attributes = Window::default_attributes().with_title("Two windows");
-        let ready = match &mut self.ready {
-            Some(ready) => ready,
-            // The window that the GPU is chosen for lives as long as `Ready`. It stays hidden
-            // here, so that any of the visible ones can close first.
-            empty => empty.insert(
-                Builder::new("Two windows")
-                    .window(event_loop, attributes.clone().with_visible(false))?
-                    .select()?
-                    .build()?,
-            ),
-        };
-        let window = Arc::new(event_loop.create_window(attributes)?);
-        let (id, color) = (window.id(), COLORS[self.windows.len() % 2]);
+/// One window, which closes when this is dropped.
+struct Pane {
+    presenter: Presenter,
+    color: [f32; 4],
+    /// When to try again a frame that was not shown.
+    retry_at: Option<Instant>,
+}
+
+impl TwoWindows {
+    fn start(&mut self, event_loop: &ActiveEventLoop) -> Result {
+        let at = |x| Window::default_attributes().with_position(LogicalPosition::new(x, 100));
         let options = PresentOptions::new().require(ImageUsage::TRANSFER_DST);
-        self.windows.insert(id, (ready.presenter_for(window, options)?, color));
+        let (mut ready, first) = Builder::new("Two windows")
+            .window(event_loop, at(50).with_title("Red"))?
+            .prefer(gpu::named(&self.args.gpu))
+            .select()?
+            .build_with_presenter(options.clone())?;
+        // Otherwise the first window would stay open for as long as `ready` lives.
+        ready.release_window();
+
+        let window = Arc::new(event_loop.create_window(at(450).with_title("Blue"))?);
+        let second = ready.presenter_for(window, options)?;
+
+        for (presenter, color) in [(first, [0.7, 0.2, 0.1, 1.0]), (second, [0.1, 0.3, 0.7, 1.0])] {
+            let pane = Pane { presenter, color, retry_at: None };
+            self.panes.insert(pane.window().id(), pane);
+        }
+        self.ready = Some(ready);
         Ok(())
     }
 
-    fn draw(&mut self) -> Result {
-        let Some(ready) = &self.ready else { return Ok(()) };
-        let mut drew = false;
-        for (presenter, color) in self.windows.values_mut() {
-            drew |= common::clear(ready, presenter, *color)?;
+    fn resume(&mut self, event_loop: &ActiveEventLoop) -> Result {
+        // Android and iOS resume an app many times.
+        if self.ready.is_none() {
+            self.start(event_loop)?;
         }
-        self.frames_left -= u64::from(drew);
+        for pane in self.panes.values_mut() {
+            pane.presenter.resume()?;
+            pane.window().request_redraw();
+        }
+        Ok(())
+    }
+
+    fn suspend(&mut self) -> Result {
+        for pane in self.panes.values_mut() {
+            pane.presenter.suspend()?;
+        }
+        Ok(())
+    }
+
+    fn handle(&mut self, event_loop: &ActiveEventLoop, id: WindowId, event: WindowEvent) -> Result {
+        let (Some(ready), Some(pane)) = (&self.ready, self.panes.get_mut(&id)) else {
+            return Ok(());
+        };
+        pane.presenter.handle_event(&event);
+        match event {
+            WindowEvent::RedrawRequested if self.args.is_done(ready, &pane.presenter) => {
+                self.panes.clear();
+            }
+            WindowEvent::RedrawRequested => pane.draw(ready)?,
+            WindowEvent::CloseRequested => drop(self.panes.remove(&id)),
+            _ => {}
+        }
+        if self.panes.is_empty() {
+            event_loop.exit();
+        }
+        Ok(())
+    }
+
+    fn retry_or_sleep(&mut self, event_loop: &ActiveEventLoop) -> Result {
+        let Some(ready) = &self.ready else { return Ok(()) };
+        for pane in self.panes.values_mut() {
+            // Not by `request_redraw`: Wayland holds that back after a present that failed.
+            if pane.retry_at.is_some_and(|at| at <= Instant::now()) {
+                pane.draw(ready)?;
+            }
+        }
+        let wake_at = self.panes.values().filter_map(|pane| pane.retry_at).min();
+        event_loop.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+        Ok(())
+    }
+
+    /// winit's handlers cannot return an error, so the first is kept for `main`.
+    fn attempt(&mut self, event_loop: &ActiveEventLoop, step: impl FnOnce(&mut Self) -> Result) {
+        if self.outcome.is_ok() {
+            self.outcome = step(self).inspect_err(|_| event_loop.exit());
+        }
+    }
+}
+
+impl Pane {
+    fn window(&self) -> &Window {
+        self.presenter.window().expect("both windows are winit's")
+    }
+
+    fn draw(&mut self, ready: &Ready) -> Result {
+        if let Some(frame) = self.presenter.acquire()? {
+            self.presenter.present(common::clear(ready, frame, self.color)?)?;
+        }
+        self.retry_at = self.presenter.retry_at();
+        if self.retry_at.is_none() {
+            self.window().request_redraw();
+        }
         Ok(())
     }
 }
 
-impl ApplicationHandler for App {
+impl ApplicationHandler for TwoWindows {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        self.outcome = self.open(event_loop).and_then(|()| self.open(event_loop));
+        self.attempt(event_loop, |app| app.resume(event_loop));
+    }
+
+    fn suspended(&mut self, event_loop: &ActiveEventLoop) {
+        self.attempt(event_loop, Self::suspend);
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
-        match (event, self.windows.get_mut(&id)) {
-            (WindowEvent::CloseRequested, _) => drop(self.windows.remove(&id)),
-            (WindowEvent::Resized(size), Some((presenter, _))) => presenter.resize(size),
-            (WindowEvent::KeyboardInput { event, is_synthetic: false, .. }, _)
-                if event.state.is_pressed() && !event.repeat && self.outcome.is_ok() =>
-            {
-                self.outcome = self.open(event_loop);
-            }
-            _ => {}
-        }
+        self.attempt(event_loop, |app| app.handle(event_loop, id, event));
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        if self.frames_left > 0 && self.outcome.is_ok() && !self.windows.is_empty() {
-            self.outcome = self.draw();
-        } else {
-            event_loop.exit();
-        }
+        self.attempt(event_loop, |app| app.retry_or_sleep(event_loop));
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        let open = self.windows.drain().count();
-        if let Some(ready) = self.ready.take() {
-            println!("Ended with {open} windows open on {}", ready.gpu());
-        }
+        // A surface must go while the display is still connected.
+        self.panes.clear();
     }
-}
-
-fn main() -> ExitCode {
-    common::report(|| {
-        let frames_left = Args::parse()?.frames.unwrap_or(u64::MAX);
-        let mut app = App { ready: None, windows: HashMap::new(), frames_left, outcome: Ok(()) };
-        common::run_app(&mut app)?;
-        app.outcome
-    })
 }

@@ -1,10 +1,10 @@
-//! What the examples share: the command line, the event loop and plain vulkano chores.
+//! What the examples share: the command line, and plain vulkano chores.
 
 #![allow(dead_code, reason = "each example uses a part")]
 
-use std::{env, error::Error, process::ExitCode, sync::Arc, thread, time::Duration};
+use std::{env, error::Error, process::ExitCode, sync::Arc};
 use vkstage::{
-    Presenter, Ready,
+    Frame, Presenter, Ready,
     vulkano::{
         buffer::{Buffer, BufferContents, BufferCreateInfo, BufferUsage, Subbuffer},
         command_buffer::{
@@ -14,11 +14,7 @@ use vkstage::{
         device::{Device, Queue},
         memory::allocator::{AllocationCreateInfo, MemoryTypeFilter},
         pipeline::{
-            DynamicState, GraphicsPipeline, PipelineLayout, PipelineShaderStageCreateInfo,
-            graphics::{
-                GraphicsPipelineCreateInfo, color_blend::ColorBlendState,
-                subpass::PipelineSubpassType, viewport::Viewport,
-            },
+            PipelineLayout, PipelineShaderStageCreateInfo,
             layout::PipelineDescriptorSetLayoutCreateInfo,
         },
         shader::{ShaderModule, ShaderModuleCreateInfo},
@@ -27,7 +23,7 @@ use vkstage::{
     winit::{
         application::ApplicationHandler,
         event::WindowEvent,
-        event_loop::{ActiveEventLoop, ControlFlow, EventLoop},
+        event_loop::{ActiveEventLoop, EventLoop},
         window::WindowId,
     },
 };
@@ -45,123 +41,39 @@ pub fn report(main: impl FnOnce() -> Result) -> ExitCode {
     ExitCode::FAILURE
 }
 
-#[derive(Default)]
 pub struct Args {
     /// `--frames N`. Where nobody can close the window, scripts/with-vulkan sets a default.
     pub frames: Option<u64>,
-    /// `--gpu NAME`: part of the name of the GPU to prefer.
-    pub gpu: Option<String>,
+    /// `--gpu NAME`: part of the name of the GPU to prefer. Empty, it matches them all.
+    pub gpu: String,
 }
 
 impl Args {
     pub fn parse() -> Result<Self> {
         let frames = env::var("EXAMPLE_FRAMES").ok().and_then(|frames| frames.parse().ok());
-        let mut args = Self { frames, gpu: None };
+        let mut args = Self { frames, gpu: String::new() };
         let mut words = env::args().skip(1);
         while let Some(flag) = words.next() {
             match (flag.as_str(), words.next()) {
                 ("--frames", Some(n)) => {
                     args.frames = Some(n.parse().map_err(|_| "--frames takes a number")?)
                 }
-                ("--gpu", Some(name)) => args.gpu = Some(name),
+                ("--gpu", Some(name)) => args.gpu = name,
                 _ => return Err("the options are --frames N and --gpu NAME".into()),
             }
         }
         Ok(args)
     }
-}
 
-/// Runs `app` in an event loop that never sleeps, until it exits.
-pub fn run_app(app: &mut impl ApplicationHandler) -> Result {
-    let event_loop = EventLoop::new().map_err(vkstage::Error::from)?;
-    event_loop.set_control_flow(ControlFlow::Poll);
-    Ok(event_loop.run_app(app)?)
-}
-
-/// An example with one window.
-pub trait Demo: Sized {
-    /// What it draws, for its last line.
-    const SUBJECT: &str;
-
-    fn new(event_loop: &ActiveEventLoop, args: &Args) -> Result<Self>;
-
-    fn parts(&mut self) -> (&Ready, &mut Presenter);
-
-    /// Returns whether there was a frame to draw.
-    fn draw(&mut self) -> Result<bool>;
-
-    /// Drops whatever holds swapchain images.
-    fn release_images(&mut self) {}
-}
-
-pub fn run<D: Demo>() -> ExitCode {
-    report(|| {
-        let mut runner =
-            Runner::<D> { args: Args::parse()?, demo: None, drawn: 0, outcome: Ok(()) };
-        run_app(&mut runner)?;
-        runner.outcome
-    })
-}
-
-struct Runner<D> {
-    args: Args,
-    demo: Option<D>,
-    drawn: u64,
-    outcome: Result,
-}
-
-impl<D: Demo> Runner<D> {
-    fn exit_on_error(&mut self, event_loop: &ActiveEventLoop, outcome: Result) {
-        if outcome.is_err() {
-            self.outcome = outcome;
-            event_loop.exit();
-        }
-    }
-}
-
-impl<D: Demo> ApplicationHandler for Runner<D> {
-    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        let outcome = match &mut self.demo {
-            Some(demo) => demo.parts().1.resume().map_err(Into::into),
-            None => D::new(event_loop, &self.args).map(|demo| self.demo = Some(demo)),
-        };
-        self.exit_on_error(event_loop, outcome);
-    }
-
-    fn suspended(&mut self, event_loop: &ActiveEventLoop) {
-        let Some(demo) = &mut self.demo else { return };
-        demo.release_images();
-        let outcome = demo.parts().1.suspend();
-        self.exit_on_error(event_loop, outcome.map_err(Into::into));
-    }
-
-    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        match (event, &mut self.demo) {
-            (WindowEvent::CloseRequested, _) => event_loop.exit(),
-            (WindowEvent::Resized(size), Some(demo)) => demo.parts().1.resize(size),
-            _ => {}
-        }
-    }
-
-    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        let Some(demo) = self.demo.as_mut().filter(|_| !event_loop.exiting()) else { return };
-        if Some(self.drawn) == self.args.frames {
-            return event_loop.exit();
-        }
-        match demo.draw() {
-            Ok(true) => self.drawn += 1,
-            Ok(false) => thread::sleep(Duration::from_millis(10)),
-            Err(error) => self.exit_on_error(event_loop, Err(error)),
-        }
-    }
-
-    fn exiting(&mut self, _: &ActiveEventLoop) {
-        if let Some(mut demo) = self.demo.take().filter(|_| self.outcome.is_ok()) {
-            let (ready, presenter) = demo.parts();
+    /// Whether `presenter` has shown as many frames as `--frames` asks for. If so, it says so.
+    pub fn is_done(&self, ready: &Ready, presenter: &Presenter) -> bool {
+        let shown = presenter.presented_count();
+        let is_done = self.frames.is_some_and(|frames| shown >= frames);
+        if is_done {
             let [width, height] = presenter.extent();
-            let (frames, gpu) = (self.drawn, ready.gpu());
-            println!("Drew {frames} frames of {} at {width}x{height} on {gpu}", D::SUBJECT);
+            println!("Drew {shown} frames at {width}x{height} on {}", ready.gpu());
         }
+        is_done
     }
 }
 
@@ -181,7 +93,7 @@ pub fn once(work: impl FnOnce(&ActiveEventLoop) -> Result) -> Result {
     }
 
     let mut once = Once(Some(work), Ok(()));
-    run_app(&mut once)?;
+    EventLoop::new().map_err(vkstage::Error::from)?.run_app(&mut once)?;
     once.1
 }
 
@@ -234,40 +146,13 @@ pub fn compile(
     Ok((stages, PipelineLayout::new(device.clone(), layout)?))
 }
 
-/// A pipeline with no vertex input, one colour attachment and a dynamic [`viewport`].
-pub fn graphics_pipeline(
-    device: &Arc<Device>,
-    wgsl: &str,
-    subpass: impl Into<PipelineSubpassType>,
-) -> Result<Arc<GraphicsPipeline>> {
-    let (stages, layout) = compile(device, wgsl)?;
-    let info = GraphicsPipelineCreateInfo {
-        stages: stages.into(),
-        vertex_input_state: Some(Default::default()),
-        input_assembly_state: Some(Default::default()),
-        viewport_state: Some(Default::default()),
-        rasterization_state: Some(Default::default()),
-        multisample_state: Some(Default::default()),
-        color_blend_state: Some(ColorBlendState::with_attachment_states(1, Default::default())),
-        dynamic_state: [DynamicState::Viewport].into_iter().collect(),
-        subpass: Some(subpass.into()),
-        ..GraphicsPipelineCreateInfo::layout(layout)
-    };
-    Ok(GraphicsPipeline::new(device.clone(), None, info)?)
-}
-
-pub fn viewport(extent: [u32; 2]) -> Viewport {
-    Viewport { extent: extent.map(|side| side as f32), ..Default::default() }
-}
-
-/// Clears the next frame. The presenter needs `TRANSFER_DST`. Returns whether there was a frame.
-pub fn clear(ready: &Ready, presenter: &mut Presenter, color: [f32; 4]) -> Result<bool> {
-    let Some(frame) = presenter.acquire()? else { return Ok(false) };
-    let mut commands = record(ready, ready.graphics_queue())?;
+/// The work that clears `frame`. The presenter needs `TRANSFER_DST`.
+pub fn clear(ready: &Ready, frame: Frame, color: [f32; 4]) -> Result<impl GpuFuture + use<>> {
+    let queue = ready.graphics_queue();
+    let mut commands = record(ready, queue)?;
     commands.clear_color_image(ClearColorImageInfo {
         clear_value: color.into(),
         ..ClearColorImageInfo::image(frame.image().clone())
     })?;
-    presenter.present(frame.then_execute(ready.graphics_queue().clone(), commands.build()?)?)?;
-    Ok(true)
+    Ok(frame.then_execute(queue.clone(), commands.build()?)?)
 }
