@@ -11,9 +11,17 @@ with_vulkan=("$checkout/scripts/with-vulkan" --for-tests)
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/vkstage
 scratch=$(mktemp -d)
 
+# Ends a process and all that it started. Each `timeout` has a process group of its own.
+kill_tree() {
+    local children child
+    children=$(pgrep --parent "$1") || true
+    kill "$1" 2>/dev/null || true
+    for child in $children; do kill_tree "$child"; done
+}
+
 clean_up() {
     local job
-    for job in $(jobs -p); do kill "$job" 2>/dev/null || true; done
+    for job in $(jobs -pr); do kill_tree "$job"; done
     wait
     rm -rf "$scratch"
 }
@@ -102,6 +110,12 @@ examples_folder() {
     local target
     target=$(cargo metadata --no-deps --format-version 1 | grep -oP '"target_directory":"\K[^"]+')
     echo "$target/debug/examples"
+}
+
+# expect_output PATTERN COMMAND...: the command must succeed, and print a line that matches.
+expect_output() {
+    step "${@:2}" >"$scratch/output" 2>&1 || fail "that failed: $(<"$scratch/output")"
+    grep -m1 -E "$1" "$scratch/output" || fail "there is no '$1' in: $(<"$scratch/output")"
 }
 
 # Runs a program that must succeed, with no error from vkstage or from the validation layer.
