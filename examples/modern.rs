@@ -47,7 +47,7 @@ use vkstage::{
 
 /// The one depth format that every GPU has.
 const DEPTH_FORMAT: Format = Format::D16_UNORM;
-const SECONDS_PER_TURN: f32 = 12.0;
+const SECONDS_PER_SWAY: f32 = 8.0;
 
 fn main() -> ExitCode {
     common::report(|| {
@@ -100,7 +100,7 @@ impl App for Modern {
             _ => self.depth.insert(depth_image(&self.ready, frame.extent())?).clone(),
         };
 
-        let progress = (self.started.elapsed().as_secs_f32() / SECONDS_PER_TURN).fract();
+        let progress = (self.started.elapsed().as_secs_f32() / SECONDS_PER_SWAY).fract();
         let [width, height] = frame.extent().map(|side| side as f32);
         self.slots[frame.slot()].uniforms.write()?.copy_from_slice(&[progress, width / height]);
 

@@ -1,7 +1,7 @@
 // The shaders of `modern`: a scene of three boards, and an overlay.
 
 struct Uniforms {
-    // How far the boards are through one turn, from 0 to 1.
+    // How far the boards are through one sway, from 0 to 1.
     progress: f32,
     // The window's width over its height.
     aspect: f32,
@@ -35,10 +35,11 @@ fn turned(point: vec2f, angle: f32) -> vec2f {
     var tints = array(vec3f(1.0, 0.3, 0.2), vec3f(0.3, 0.9, 0.3), vec3f(0.25, 0.45, 1.0));
 
     let point = placed[axis];
-    let spun = turned(point.xz, 0.6 + radians(360.0) * uniforms.progress);
+    // They only sway: lavapipe's anisotropic filter can take minutes over a board seen edge-on.
+    let spun = turned(point.xz, radians(45.0 + 25.0 * sin(radians(360.0) * uniforms.progress)));
     let tilted = turned(vec2f(point.y, spun.y), 0.5);
     let distance = tilted.y + 5.0;
-    let zoom = 2.3 * min(vec2f(1.0 / uniforms.aspect, 1.0), vec2f(1.0, uniforms.aspect));
+    let zoom = 2.8 * min(vec2f(1.0 / uniforms.aspect, 1.0), vec2f(1.0, uniforms.aspect));
     return Corner(vec4f(vec2f(spun.x, tilted.x) * zoom, distance - 1.0, distance), uv, tints[axis]);
 }
 
