@@ -23,10 +23,13 @@ pub(super) fn read(properties: &[(&str, &Value)]) -> Driver {
     let name = first(properties, "driverName", words);
     // A writer that does not know the ID leaves it out, but passes the name on.
     let id_by_name = || NEWER.iter().find(|row| Some(row.1) == name.as_deref()).map(|row| row.2);
+    let id = first(properties, "driverID", id).or_else(id_by_name);
+    // An excerpt may not say whose way of packing the version it is.
+    let has_maker = id.is_some() || first(properties, "vendorID", value::read::<u32>).is_some();
     Driver {
-        id: first(properties, "driverID", id).or_else(id_by_name).map(vk::DriverId::from_raw),
+        id: id.map(vk::DriverId::from_raw),
         info: first(properties, "driverInfo", words),
-        version: first(properties, "driverVersion", value::read),
+        version: first(properties, "driverVersion", value::read).filter(|_| has_maker),
         name,
     }
 }

@@ -82,10 +82,13 @@ fn a_drivers_version_is_read_as_each_vulkaninfo_writes_it() {
         ("MESA_RADV", "96477185 (0x5c02001)", "23.2.1"),
     ];
     for (id, printed, expected) in cases {
-        let start = format!("GPU0:\napiVersion = 1.3.0\ndriverVersion = {printed}");
-        let gpu = first(&format!("{start}\ndriverID = DRIVER_ID_{id}\n"));
-        assert_eq!(gpu.driver_version().as_deref(), Some(expected));
-        assert_eq!(first(&start[..start.len() - 1]).driver_version(), None, "cut {printed}");
+        let start = format!("GPU0:\napiVersion = 1.3.0\ndriverID = DRIVER_ID_{id}\n");
+        let cut = format!("{start}driverVersion = {}", &printed[..printed.len() - 1]);
+        let whole = format!("{start}driverVersion = {printed}\ndeviceName = GPU\n");
+        assert_eq!(first(&whole).driver_version().as_deref(), Some(expected));
+        assert_eq!(first(&cut).driver_version(), None, "{cut}");
+        // With no driver or vendor, there is no telling how to unpack it.
+        assert_eq!(first(&without(&whole, "driverID", "driverVersion")).driver_version(), None);
     }
 }
 
