@@ -18,8 +18,8 @@
 
 use super::{Builder, NoSurface, Ready, Selected, candidates::Candidates};
 use crate::{
-    CapabilitySet, GpuInfo, Preference, Requirement, Requirements, Result,
-    driver::instance::Vulkan, plan::Purpose, queue::Request,
+    CapabilitySet, GpuInfo, Preference, Requirement, Requirements, Result, plan::Purpose,
+    queue::Request,
 };
 use std::sync::Arc;
 use vulkano::{device::Queue, instance::Instance};
@@ -43,7 +43,7 @@ impl Builder<NoSurface> {
     ///
     /// As for [`probe`](Self::probe).
     pub fn compute_only(self) -> Result<Builder<WithInstance>> {
-        let (vulkan, gpus) = Vulkan::start(&self.0.settings)?;
+        let (vulkan, gpus) = self.0.start()?;
         Ok(Builder(WithInstance { candidates: Candidates::new(vulkan, gpus) }))
     }
 }

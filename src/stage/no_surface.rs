@@ -6,6 +6,7 @@ use crate::{
     driver::{
         call::catch_panic,
         instance::{Settings, Vulkan},
+        probe::Gpu,
         surface::{Handles, Headless, Source, extensions_for},
     },
     plan,
@@ -22,7 +23,14 @@ use winit::{event_loop::ActiveEventLoop, window::WindowAttributes};
 /// The first stage of a [`Builder`]: nothing exists yet, and instance settings can still change.
 #[derive(Debug)]
 pub struct NoSurface {
-    pub(super) settings: Settings,
+    settings: Settings,
+}
+
+impl NoSurface {
+    /// Creates the instance, and lists its GPUs.
+    pub(super) fn start(&self) -> Result<(Vulkan, Vec<Gpu>)> {
+        Vulkan::start(&self.settings)
+    }
 }
 
 /// # The instance and the window
@@ -236,7 +244,7 @@ impl Builder<NoSurface> {
         open_window: impl FnOnce() -> Result<S>,
     ) -> Result<Builder<WithSurface>> {
         self.0.settings.request.surface = extensions;
-        let (vulkan, gpus) = Vulkan::start(&self.0.settings)?;
+        let (vulkan, gpus) = self.0.start()?;
         WithSurface::new(vulkan, gpus, open_window()?).map(Builder)
     }
 }
