@@ -61,6 +61,7 @@ fn each_call_of_the_set_up_can_fail() {
     outcomes.dedup();
     assert_snapshot!(outcomes.join("\n"), @"
     vkAcquireNextImage falls back
+    vkCreateCommandPool falls back
     vkCreateDebugUtilsMessenger goes on
     vkCreateDebugUtilsMessenger is an error
     vkCreateDevice falls back

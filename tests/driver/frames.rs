@@ -2,14 +2,15 @@
 
 use crate::support::*;
 use ash::vk;
+use std::rc::Rc;
 use testkit::{Driver, Gpu, Simulation};
 use vkstage::{
-    Presenter, Ready, queue,
+    PerImage, Presenter, Ready, queue,
     vulkano::{
         buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer},
         command_buffer::{
-            BlitImageInfo, ClearColorImageInfo, CopyBufferInfo, CopyImageToBufferInfo,
-            PrimaryCommandBufferAbstract,
+            AutoCommandBufferBuilder, BlitImageInfo, ClearColorImageInfo, CommandBufferUsage,
+            CopyBufferInfo, CopyImageToBufferInfo, PrimaryCommandBufferAbstract,
         },
         format::Format,
         image::{Image, ImageCreateInfo, ImageUsage},
@@ -21,7 +22,11 @@ use vkstage::{
 };
 
 pub fn running() -> (Driver, Ready, Presenter) {
-    let (driver, builder) = simulate(Simulation::new());
+    running_on(Simulation::new())
+}
+
+pub fn running_on(machine: Simulation) -> (Driver, Ready, Presenter) {
+    let (driver, builder) = simulate(machine);
     let (ready, mut presenter) = start(builder);
     assert!(show(&ready, &mut presenter));
     driver.take_calls();
@@ -95,6 +100,7 @@ fn a_real_window_shows_the_right_pixels_before_and_after_a_resize() {
 #[test]
 fn steady_frames_ask_nothing_and_never_idle() {
     let (driver, ready, mut presenter) = running();
+    // Each image is made presentable the first time that it comes.
     for _ in 0..10 {
         show(&ready, &mut presenter);
     }
@@ -109,7 +115,9 @@ fn steady_frames_ask_nothing_and_never_idle() {
 
 #[test]
 fn frames_in_flight_share_resources_and_take_turns_at_slots() {
-    let builder = validated().require(ValidationFeatureEnable::SynchronizationValidation);
+    let driver = Simulation::new().slow().start();
+    let builder = validated().library(driver.library());
+    let builder = builder.require(ValidationFeatureEnable::SynchronizationValidation);
     let (ready, mut presenter) = start(builder.surface(testkit::window()).unwrap());
     let shared = pixel_buffer(&ready, presenter.extent());
     for count in [3, 1, 2] {
@@ -120,6 +128,7 @@ fn frames_in_flight_share_resources_and_take_turns_at_slots() {
             let free: Vec<_> = own.iter().map(|buffer| buffer.write().is_ok()).collect();
             assert_eq!(frame.slot(), n % count);
             assert!(free[frame.slot()]);
+            assert!(n < count || free.iter().filter(|free| **free).count() == 1);
             let work = work(&ready, frame, |commands, frame| {
                 for buffer in [&shared, &own[frame.slot()]] {
                     let copy =
@@ -186,5 +195,82 @@ fn a_separate_present_family_works() {
     );
     check_pixels(&ready, &mut presenter, [320, 200]);
     assert_eq!(driver.presents_without_wait(), 0);
+    finish(ready, presenter);
+}
+
+#[test]
+fn acquire_releases_every_frame_that_has_finished() {
+    let (_driver, ready, mut presenter) = running_on(Simulation::new().slow());
+    presenter.set_frames_in_flight(3).unwrap();
+    let buffers = [(); 2].map(|()| pixel_buffer(&ready, [1, 1]));
+    for buffer in &buffers {
+        let frame = presenter.acquire().unwrap().unwrap();
+        let fill = |commands: &mut Commands, _: &_| {
+            commands.fill_buffer(buffer.clone().reinterpret(), 1).unwrap();
+        };
+        presenter.present(work(&ready, frame, fill)).unwrap();
+    }
+    assert!(buffers.iter().all(|buffer| buffer.write().is_err()));
+    ready.wait_idle().unwrap();
+    let frame = presenter.acquire().unwrap().unwrap();
+    assert!(buffers.iter().all(|buffer| buffer.write().is_ok()));
+    finish(ready, (frame, presenter, buffers));
+}
+
+#[test]
+fn the_allocator_gives_secondary_command_buffers() {
+    let (_driver, ready, mut presenter) = running();
+    let filled = pixel_buffer(&ready, [1, 1]);
+    let mut secondary = AutoCommandBufferBuilder::secondary(
+        ready.command_buffer_allocator().clone(),
+        ready.graphics_queue().queue_family_index(),
+        CommandBufferUsage::OneTimeSubmit,
+        Default::default(),
+    )
+    .unwrap();
+    secondary.fill_buffer(filled.clone().reinterpret(), u32::MAX).unwrap();
+    let frame = presenter.acquire().unwrap().unwrap();
+    let work = work(&ready, frame, |commands, _| {
+        commands.execute_commands(secondary.build().unwrap()).unwrap();
+    });
+    presenter.present(work).unwrap();
+    presenter.wait_idle().unwrap();
+    assert_eq!(filled.read().unwrap()[0], [255; 4]);
+    finish(ready, (presenter, filled));
+}
+
+#[test]
+fn a_value_for_each_image_is_made_once_and_goes_with_its_image() {
+    let (_driver, ready, mut presenter) = running();
+    let mut values = PerImage::new();
+    let alive = Rc::new(());
+    let mut made = 0;
+    let mut draw = |presenter: &mut Presenter, values: &PerImage<_>| {
+        let frame = presenter.acquire().unwrap().unwrap();
+        let make = || {
+            made += 1;
+            Ok::<_, ()>((frame.index(), alive.clone()))
+        };
+        assert_eq!(values.get_or_make(&frame, make).unwrap().0, frame.index());
+        presenter.present(frame).unwrap();
+        (made, Rc::strong_count(&alive) - 1)
+    };
+    let mut after_many = |presenter: &mut Presenter, values: &_| {
+        (0..20).map(|_| draw(presenter, values)).max().unwrap()
+    };
+    let (made, kept) = after_many(&mut presenter, &values);
+    assert!(made == kept && made <= presenter.views().len());
+
+    values = PerImage::new();
+    let (made_in_all, kept) = after_many(&mut presenter, &values);
+    assert!(made_in_all > made && kept <= presenter.views().len());
+
+    let frame = presenter.acquire().unwrap().unwrap();
+    let failing = PerImage::new();
+    assert_eq!(failing.get_or_make(&frame, || Err("no")), Err("no"));
+    assert_eq!(failing.get_or_make(&frame, || Ok::<_, ()>(1)), Ok(1));
+    presenter.present(frame).unwrap();
+    presenter.suspend().unwrap();
+    assert_eq!(Rc::strong_count(&alive), 1);
     finish(ready, presenter);
 }

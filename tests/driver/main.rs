@@ -1,5 +1,6 @@
 //! Tests on a real driver and display. Without them they fail: see the README for the command.
 
+mod chains;
 mod engine;
 mod faults;
 mod frames;
@@ -9,5 +10,7 @@ mod platform;
 mod recovery;
 mod setup;
 mod support;
+mod surfaces;
 #[cfg(feature = "profiles")]
 mod vulkaninfo;
+mod work;

@@ -1,19 +1,36 @@
 //! The presenter, when the window changes or something fails.
 
 use crate::{
-    frames::{check_pixels, running},
+    frames::{check_pixels, running, running_on},
     support::*,
 };
 use ash::vk;
 use insta::assert_snapshot;
-use std::sync::Arc;
+use std::{
+    sync::Arc,
+    thread,
+    time::{Duration, Instant},
+};
 use testkit::{Driver, Fault, Gpu, Simulation};
 use vkstage::{
-    Error,
+    Builder, Error, Presenter, Ready, Selected, WithSurface,
     vulkano::{format::Format, swapchain::PresentMode, sync},
+    winit::{dpi::PhysicalSize, event::WindowEvent},
 };
 
 const SWAPCHAIN: &str = "vkCreateSwapchain";
+const OUT_OF_DATE: vk::Result = vk::Result::ERROR_OUT_OF_DATE_KHR;
+
+/// Asks for frames when the presenter says to, until one is shown.
+fn show_in_time(ready: &Ready, presenter: &mut Presenter) {
+    let before = presenter.presented_count();
+    for _ in 0..100 {
+        draw(ready, presenter).unwrap();
+        let Some(retry_at) = presenter.retry_at() else { break };
+        thread::sleep(retry_at.saturating_duration_since(Instant::now()));
+    }
+    assert_eq!(presenter.presented_count(), before + 1);
+}
 
 fn rebuilds(driver: &Driver) -> usize {
     driver.take_calls().into_iter().filter(|call| *call == SWAPCHAIN).count()
@@ -29,9 +46,11 @@ fn no_size_is_no_frame_at_the_start_or_later() {
     let (ready, mut presenter) = start(builder);
     assert!(presenter.swapchain().is_none() && presenter.format() == Format::B8G8R8A8_SRGB);
     for _ in 0..2 {
+        driver.take_calls();
         for _ in 0..100 {
             assert_eq!(draw(&ready, &mut presenter).unwrap(), None);
         }
+        assert!(!driver.take_calls().contains(&"vkQueueWaitIdle"));
         driver.change(0, |gpu| gpu.capabilities = |_| {});
         assert!(show(&ready, &mut presenter));
         driver.change(0, minimise);
@@ -63,7 +82,7 @@ fn out_of_date_and_lost_surfaces_are_repaired_wherever_they_show() {
             let (driver, ready, mut presenter) = running();
             let old = Arc::downgrade(&ready.surface().unwrap());
             driver.fail(Fault::new(call, code).once_after(0));
-            presenter.set_present_modes([PresentMode::Immediate]);
+            presenter.set_present_modes([PresentMode::Mailbox]);
             assert!(show(&ready, &mut presenter));
             assert_eq!(show(&ready, &mut presenter), call == "vkQueuePresent");
             assert_eq!(
@@ -71,7 +90,7 @@ fn out_of_date_and_lost_surfaces_are_repaired_wherever_they_show() {
                 code == vk::Result::ERROR_SURFACE_LOST_KHR,
                 "{call}"
             );
-            assert_eq!(presenter.present_mode(), PresentMode::Immediate);
+            assert_eq!(presenter.present_mode(), PresentMode::Mailbox);
             assert_eq!(ready.surface().as_ref(), Some(presenter.swapchain().unwrap().surface()));
             finish(ready, presenter);
         }
@@ -86,28 +105,198 @@ fn a_loss_that_vulkano_meets_first_is_repaired_too() {
     driver.fail(lost.clone().once_after(1));
     driver.fail(lost.once_after(1));
     let old = Arc::downgrade(&ready.surface().unwrap());
-    presenter.set_present_modes([PresentMode::Immediate]);
+    presenter.set_present_modes([PresentMode::Mailbox]);
     assert!(show(&ready, &mut presenter) && old.upgrade().is_none());
     finish(ready, presenter);
 }
 
 #[test]
-fn suboptimal_and_resize_rebuild_only_if_something_changed() {
+fn out_of_date_is_no_error_however_long_it_lasts() {
+    for call in ["vkAcquireNextImage", "vkQueuePresent", SWAPCHAIN] {
+        let (driver, ready, mut presenter) = running();
+        driver.fail(Fault::new(call, OUT_OF_DATE));
+        presenter.set_present_modes([PresentMode::Mailbox]);
+        let started = Instant::now();
+        let ((), log) = logged(|| {
+            for _ in 0..2000 {
+                draw(&ready, &mut presenter).unwrap();
+            }
+        });
+        // After the first few, each waits for 5 ms or more.
+        assert!(rebuilds(&driver) as u128 <= 10 + started.elapsed().as_millis() / 5);
+        assert_eq!((log.matches("WARN").count(), presenter.presented_count()), (1, 1), "{log}");
+        driver.heal();
+        show_in_time(&ready, &mut presenter);
+        finish(ready, presenter);
+    }
+}
+
+#[test]
+fn a_rebuild_that_fails_is_tried_again_but_not_for_ever() {
     let (driver, ready, mut presenter) = running();
-    driver.fail(Fault::new("vkQueuePresent", vk::Result::SUBOPTIMAL_KHR));
-    driver.fail(Fault::new("vkAcquireNextImage", vk::Result::SUBOPTIMAL_KHR));
-    assert!(!show(&ready, &mut presenter));
+    let failure = Fault::new(SWAPCHAIN, vk::Result::ERROR_INITIALIZATION_FAILED);
+    driver.fail(failure.clone().once_after(0));
+    presenter.set_present_modes([PresentMode::Mailbox]);
     assert!(show(&ready, &mut presenter));
-    driver.take_calls();
-    for _ in 0..5 {
+
+    driver.fail(failure);
+    presenter.set_present_modes([PresentMode::Fifo]);
+    let error = (0..100).find_map(|_| draw(&ready, &mut presenter).err()).unwrap();
+    assert!(error.to_string().contains("InitializationFailed"), "{error}");
+    driver.heal();
+    assert!(show(&ready, &mut presenter));
+    finish(ready, presenter);
+}
+
+#[test]
+fn suboptimal_is_rebuilt_for_once_and_then_only_if_something_changes() {
+    for call in ["vkQueuePresent", "vkAcquireNextImage"] {
+        let (driver, ready, mut presenter) = running();
+        driver.fail(Fault::new(call, vk::Result::SUBOPTIMAL_KHR));
+        assert_eq!([(); 3].map(|()| show(&ready, &mut presenter)), [false, true, false]);
+        driver.take_calls();
+        for _ in 0..20 {
+            assert!(!show(&ready, &mut presenter));
+        }
+        assert!(driver.take_calls().iter().all(|call| !call.contains("Surface")));
+
         presenter.resize([320, 200]);
         assert!(!show(&ready, &mut presenter));
+        testkit::resize(ready.window().unwrap(), [100, 100]);
+        assert!(show(&ready, &mut presenter));
+        assert_eq!((rebuilds(&driver), presenter.extent()), (1, [100, 100]));
+        finish(ready, presenter);
     }
-    assert_eq!(rebuilds(&driver), 0);
+}
+
+#[test]
+fn a_presents_code_is_believed_when_it_writes_no_result() {
+    let codes = [OUT_OF_DATE, vk::Result::SUBOPTIMAL_KHR, vk::Result::ERROR_SURFACE_LOST_KHR];
+    for code in codes {
+        let (driver, ready, mut presenter) =
+            running_on(Simulation::new().without_present_results());
+        driver.fail(Fault::new("vkQueuePresent", code).once_after(0));
+        assert_eq!([(); 3].map(|()| show(&ready, &mut presenter)), [false, true, false], "{code}");
+        finish(ready, presenter);
+    }
+}
+
+#[test]
+fn window_events_stop_and_start_frames_with_no_call_to_the_driver() {
+    let (driver, ready, mut presenter) = running();
+    presenter.wait_idle().unwrap();
+    let resized = |width, height| WindowEvent::Resized(PhysicalSize::new(width, height));
+    let pairs = [
+        [WindowEvent::Occluded(true), WindowEvent::Occluded(false)],
+        [resized(0, 0), resized(320, 200)],
+    ];
+    for [hide, reveal] in pairs {
+        presenter.wait_idle().unwrap();
+        driver.take_calls();
+        presenter.handle_event(&hide);
+        assert!(presenter.acquire().unwrap().is_none() && presenter.retry_at().is_some());
+        assert_eq!(driver.take_calls(), [""; 0]);
+        presenter.handle_event(&reveal);
+        assert!(!show(&ready, &mut presenter) && presenter.retry_at().is_none());
+    }
     testkit::resize(ready.window().unwrap(), [100, 100]);
-    assert!(show(&ready, &mut presenter));
-    assert_eq!((rebuilds(&driver), presenter.extent()), (1, [100, 100]));
+    presenter.handle_event(&resized(100, 100));
+    assert!(show(&ready, &mut presenter) && presenter.extent() == [100, 100]);
     finish(ready, presenter);
+}
+
+#[test]
+fn presenting_that_fails_for_good_names_the_gpu_and_another_that_fits() {
+    let error_on =
+        |gpus: &[Gpu], choose: fn(Builder<WithSurface>) -> vkstage::Result<Builder<Selected>>| {
+            let (driver, builder) = simulate(Simulation::with(gpus));
+            let (ready, mut presenter) =
+                choose(builder).unwrap().build_with_presenter(options()).unwrap();
+            driver.fail(Fault::new("vkQueuePresent", vk::Result::ERROR_SURFACE_LOST_KHR));
+            let error = (0..10).find_map(|_| draw(&ready, &mut presenter).err()).unwrap();
+            finish(ready, presenter);
+            steady(error)
+        };
+    let laptop = [Gpu::integrated(), Gpu::discrete()];
+    let errors = [
+        error_on(&laptop, Builder::<WithSurface>::select),
+        error_on(&laptop[1..], Builder::<WithSurface>::select),
+        error_on(&laptop, |builder| builder.ignore_gpu_variable().select()),
+        error_on(&laptop, |builder| builder.select()?.choose(0)),
+    ];
+    assert_snapshot!(errors.join("\n"), @"
+    vkQueuePresentKHR returned SurfaceLost: a surface is no longer available. This was on GPU 1: Discrete. To try Integrated, set VKSTAGE_GPU=0
+    vkQueuePresentKHR returned SurfaceLost: a surface is no longer available. This was on GPU 0: Discrete
+    vkQueuePresentKHR returned SurfaceLost: a surface is no longer available. This was on GPU 1: Discrete
+    vkQueuePresentKHR returned SurfaceLost: a surface is no longer available. This was on GPU 0: Integrated
+    ");
+}
+
+#[test]
+fn a_gpu_that_gives_no_first_image_is_passed_over_if_there_is_another() {
+    let never = Fault::new("vkAcquireNextImage", vk::Result::TIMEOUT).on(0);
+    let (driver, builder) = simulate(Simulation::with([Gpu::discrete(), Gpu::integrated()]));
+    driver.fail(never.clone());
+    let (ready, mut presenter) = start(builder);
+    assert!(ready.gpu().index() == 1 && show(&ready, &mut presenter));
+    assert!(ready.report().to_string().contains("vkAcquireNextImageKHR returned Timeout"));
+    finish(ready, presenter);
+
+    // The window may only be hidden.
+    let (driver, builder) = simulate(Simulation::new());
+    driver.fail(never);
+    let (ready, mut presenter) = start(builder);
+    driver.heal();
+    show_in_time(&ready, &mut presenter);
+    finish(ready, presenter);
+}
+
+#[test]
+fn acquires_that_keep_timing_out_get_a_rebuild() {
+    let (driver, ready, mut presenter) = running();
+    driver.fail(Fault::new("vkAcquireNextImage", vk::Result::TIMEOUT));
+    for _ in 0..3 {
+        assert_eq!((draw(&ready, &mut presenter).unwrap(), rebuilds(&driver)), (None, 0));
+    }
+    driver.heal();
+    show_in_time(&ready, &mut presenter);
+    assert_eq!(rebuilds(&driver), 1);
+    finish(ready, presenter);
+}
+
+#[test]
+fn the_apps_timeout_is_used_and_a_hidden_window_is_waited_for_only_once() {
+    let (driver, builder) = simulate(Simulation::new());
+    let ready = builder.select().unwrap().build().unwrap();
+    let cases = [
+        (options(), [1_000_000_000, 0]),
+        (options().acquire_timeout(Duration::from_millis(700)), [700_000_000, 0]),
+        (options().acquire_timeout(None), [u64::MAX; 2]),
+    ];
+    for (options, expected) in cases {
+        let mut presenter = ready.presenter(options).unwrap();
+        driver.fail(Fault::new("vkAcquireNextImage", vk::Result::TIMEOUT).once_after(1));
+        for _ in 0..3 {
+            draw(&ready, &mut presenter).unwrap();
+        }
+        assert_eq!(driver.take_acquire_timeouts(), expected);
+    }
+    finish(ready, ());
+}
+
+#[test]
+fn an_image_that_the_window_system_keeps_back_is_no_frame_and_no_hang() {
+    let (driver, ready, mut presenter) = running();
+    presenter.set_frames_in_flight(1).unwrap();
+    show(&ready, &mut presenter);
+    driver.fail(Fault::new("vkWaitForFences", vk::Result::TIMEOUT));
+    assert_eq!(draw(&ready, &mut presenter).unwrap(), None);
+    assert!(presenter.wait_idle().unwrap_err().to_string().contains("Timeout"));
+    assert!(!driver.take_calls().ends_with(&["vkQueueWaitIdle"]));
+    driver.heal();
+    show_in_time(&ready, &mut presenter);
+    finish(ready, presenter);
+    assert_eq!(driver.live(), [].into());
 }
 
 #[test]

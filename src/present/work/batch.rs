@@ -28,6 +28,9 @@ use vulkano::{
     },
 };
 
+/// How vulkano begins its refusal of an access. It has submitted nothing then.
+pub(super) const ACCESS_DENIED: &str = "access to a resource has been denied";
+
 /// A batch that is submitted, and its fence.
 pub(in crate::present) struct Batch {
     fence: FenceSignalFuture<BatchFuture>,
@@ -101,7 +104,7 @@ impl Batch {
             Ok(fence) => Ok((Self { fence, shared }, asked)),
             // vulkano stops at the first access that it refuses.
             Err(Validated::ValidationError(why))
-                if why.problem.starts_with("access to a resource") && !asked.is_empty() =>
+                if why.problem.starts_with(ACCESS_DENIED) && !asked.is_empty() =>
             {
                 Err(Refusal::Access(asked.remove(asked.len() - 1), why.problem.into_owned()))
             }

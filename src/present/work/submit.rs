@@ -3,7 +3,7 @@
 use super::{
     Batch, EarlierFrames, Submission,
     access::{Access, Accesses, Resource},
-    batch::{Grants, Refusal},
+    batch::{ACCESS_DENIED, Grants, Refusal},
     drop_without_flushing, host_locks,
 };
 use crate::{
@@ -83,7 +83,15 @@ impl<'a> Submitter<'a> {
         signals_drawn: bool,
         in_flight: &mut impl InFlight,
     ) -> Result<(Batch, Vec<Access>)> {
-        self.info = self.remaining_work()?;
+        self.info = match self.remaining_work() {
+            // A part that vulkano submits itself may need what an earlier frame is still using.
+            Err(error)
+                if error.to_string().contains(ACCESS_DENIED) && in_flight.finish_all()? =>
+            {
+                self.remaining_work()?
+            }
+            info => info?,
+        };
         self.check_family()?;
         let signals_drawn = signals_drawn && !self.image.is_presented_by_app();
         // Each round clears one access, or finishes the frames in flight, which happens only once.
@@ -153,7 +161,8 @@ impl<'a> Submitter<'a> {
 
     /// Makes an access that vulkano refused safe to grant, if it can be.
     fn clear(&mut self, access: Access, why: &str, has_lost_work: bool) -> Result<()> {
-        let is_in_use = why.contains(&AccessError::AlreadyInUse.to_string());
+        let says = |error: AccessError| why.contains(&error.to_string());
+        let is_in_use = says(AccessError::AlreadyInUse);
         let (resource, problem) = match access.resource {
             Resource::Buffer(buffer) => {
                 // SAFETY: a command buffer in `self.info` keeps it.
@@ -171,15 +180,20 @@ impl<'a> Submitter<'a> {
             Resource::Image(image) => {
                 // SAFETY: as above.
                 let image = unsafe { image.as_ref() };
-                let is_undefined = why.contains(&format!("allowed {:?}", ImageLayout::Undefined));
-                if let Some(layout) = access.layout.filter(|_| is_undefined && has_lost_work) {
+                let is_undefined = |&requested: &_| {
+                    says(AccessError::UnexpectedImageLayout {
+                        allowed: ImageLayout::Undefined,
+                        requested,
+                    })
+                };
+                // The command buffer that was to take it out of that layout may be among the lost.
+                if has_lost_work && let Some(layout) = access.layout.filter(is_undefined) {
                     // SAFETY: no submitted work has used the image, and the drop waits.
                     drop(unsafe { Transition::submit(&self.queue, image, layout, None) }?);
                     self.cleared.push(access);
                     return Ok(());
                 }
-                let is_not_acquired =
-                    why.contains(&AccessError::SwapchainImageNotAcquired.to_string());
+                let is_not_acquired = says(AccessError::SwapchainImageNotAcquired);
                 let (handle, format, [width, height, _]) =
                     (image.handle(), image.format(), image.extent());
                 let problem = if is_not_acquired { NOT_ACQUIRED } else { WRONG_LAYOUT };

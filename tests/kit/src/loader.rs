@@ -132,6 +132,7 @@ macro_rules! stand_ins {
     (@body $call:ident($($arg:ident),*) |$real:pat_param| $body:block) => {{
         let $real = $call;
         // SAFETY: Vulkan's rules oblige the caller to pass valid pointers and counts.
+        #[allow(unused_unsafe, reason = "some bodies only pass their pointers on")]
         unsafe { $body }
     }};
 }
@@ -180,6 +181,29 @@ fn dress(handle: u64, properties: &mut vk::PhysicalDeviceProperties) {
         .iter_mut()
         .zip(gpu.name.bytes())
         .for_each(|(to, from)| *to = from as c_char);
+}
+
+fn dress_surface(handle: u64, capabilities: &mut vk::SurfaceCapabilitiesKHR) {
+    machine(|machine| machine.real_alphas = capabilities.supported_composite_alpha);
+    if machine(|machine| machine.headless.is_some()) {
+        capabilities.current_extent = vk::Extent2D { width: u32::MAX, height: u32::MAX };
+    }
+    (gpu(handle).capabilities)(capabilities);
+}
+
+/// Takes out what only the made-up GPU offers.
+fn undress_swapchain(machine: &Simulation, info: &mut vk::SwapchainCreateInfoKHR<'_>) {
+    info.image_sharing_mode = vk::SharingMode::EXCLUSIVE;
+    if machine.gpus[machine.device_gpu].present_modes.is_some() {
+        info.present_mode = vk::PresentModeKHR::FIFO;
+    }
+    if !machine.real_alphas.contains(info.composite_alpha) {
+        info.composite_alpha = vk::CompositeAlphaFlagsKHR::OPAQUE;
+    }
+    if info.pre_transform == vk::SurfaceTransformFlagsKHR::ROTATE_90 {
+        info.pre_transform = vk::SurfaceTransformFlagsKHR::IDENTITY;
+        std::mem::swap(&mut info.image_extent.width, &mut info.image_extent.height);
+    }
 }
 
 /// # Safety
@@ -300,11 +324,17 @@ stand_ins! {
     };
     fn vkGetPhysicalDeviceSurfaceCapabilitiesKHR(#handle surface: u64, out: *mut vk::SurfaceCapabilitiesKHR) -> vk::Result = |real| {
         let result = real(surface, out);
-        if machine(|machine| machine.headless.is_some()) {
-            (*out).current_extent = vk::Extent2D { width: u32::MAX, height: u32::MAX };
-        }
-        (gpu(handle).capabilities)(&mut *out);
+        dress_surface(handle, &mut *out);
         result
+    };
+    fn vkGetPhysicalDeviceSurfaceCapabilities2KHR(#handle info: Ptr, out: *mut vk::SurfaceCapabilities2KHR<'_>) -> vk::Result = |real| {
+        let result = real(info, out);
+        dress_surface(handle, &mut (*out).surface_capabilities);
+        result
+    };
+    fn vkGetPhysicalDeviceSurfacePresentModesKHR(#handle surface: u64, count: *mut u32, out: *mut vk::PresentModeKHR) -> vk::Result = |real| {
+        let Some(modes) = gpu(handle).present_modes else { return real(surface, count, out) };
+        list(&modes, count, out, |mode, out| *out = *mode)
     };
     fn vkGetPhysicalDeviceSurfaceFormats2KHR(#handle info: Ptr, count: *mut u32, out: *mut vk::SurfaceFormat2KHR<'_>) -> vk::Result = |real| {
         let Some(formats) = gpu(handle).formats else { return real(info, count, out) };
@@ -322,14 +352,50 @@ stand_ins! {
     fn vkGetDeviceQueue2(device: Ptr, info: *const vk::DeviceQueueInfo2<'_>, out: Ptr) = |real| {
         real(device, &(*info).queue_family_index(0).queue_index(0), out);
     };
-    fn vkCreateSwapchainKHR(device: Ptr, info: *const vk::SwapchainCreateInfoKHR<'_>, allocator: Ptr, out: Ptr) -> vk::Result = |real| {
-        real(device, &(*info).image_sharing_mode(vk::SharingMode::EXCLUSIVE), allocator, out)
+    fn vkCreateCommandPool(device: Ptr, info: *const vk::CommandPoolCreateInfo<'_>, allocator: Ptr, out: Ptr) -> vk::Result = |real| {
+        real(device, &(*info).queue_family_index(0), allocator, out)
+    };
+    fn vkCreateSwapchainKHR(device: Ptr, info: *const vk::SwapchainCreateInfoKHR<'_>, allocator: Ptr, out: *mut u64) -> vk::Result = |real| {
+        let mut info = *info;
+        if machine(|machine| machine.sole_swapchain).is_some_and(|sole| sole != info.old_swapchain.as_raw()) {
+            return vk::Result::ERROR_NATIVE_WINDOW_IN_USE_KHR;
+        }
+        machine(|machine| undress_swapchain(machine, &mut info));
+        let result = real(device, &info, allocator, out);
+        machine(|machine| machine.sole_swapchain = machine.sole_swapchain.and(Some(*out)));
+        result
+    };
+    fn vkDestroySwapchainKHR(device: Ptr, swapchain: u64, allocator: Ptr) = |real| {
+        machine(|machine| machine.sole_swapchain = machine.sole_swapchain.map(|sole| if sole == swapchain { 0 } else { sole }));
+        real(device, swapchain, allocator);
+    };
+    fn vkAcquireNextImage2KHR(device: Ptr, info: *const vk::AcquireNextImageInfoKHR<'_>, out: Ptr) -> vk::Result = |real| {
+        machine(|machine| machine.acquire_timeouts.push((*info).timeout));
+        real(device, info, out)
+    };
+    fn vkQueueSubmit(queue: Ptr, count: u32, infos: Ptr, fence: u64) -> vk::Result = |real| {
+        machine(|machine| machine.unfinished.iter_mut().for_each(|fences| fences.push(fence)));
+        real(queue, count, infos, fence)
+    };
+    fn vkWaitForFences(device: Ptr, count: u32, fences: *const u64, all: u32, timeout: u64) -> vk::Result = |real| {
+        let awaited = slice::from_raw_parts(fences, count as usize);
+        match machine(|machine| machine.unfinished.as_ref()?.iter().rposition(|fence| awaited.contains(fence))) {
+            Some(_) if timeout == 0 => return vk::Result::TIMEOUT,
+            Some(last) => machine(|machine| machine.unfinished.iter_mut().for_each(|fences| drop(fences.drain(..=last)))),
+            None => {}
+        }
+        real(device, count, fences, all, timeout)
+    };
+    fn vkQueueWaitIdle(queue: Ptr) -> vk::Result = |real| {
+        machine(|machine| machine.unfinished.iter_mut().for_each(Vec::clear));
+        real(queue)
     };
     fn vkQueuePresentKHR(queue: Ptr, info: *const vk::PresentInfoKHR<'_>) -> vk::Result = |real| {
         machine(|machine| machine.presents_without_wait += usize::from((*info).wait_semaphore_count == 0));
-        let result = real(queue, info);
-        // vulkano reads the result of each swapchain, so a fault must show there too.
-        *(*info).p_results = machine(|machine| machine.last_fault).unwrap_or(result);
+        let result = real(queue, &vk::PresentInfoKHR { p_results: std::ptr::null_mut(), ..*info });
+        if !machine(|machine| machine.skips_present_results) {
+            *(*info).p_results = machine(|machine| machine.last_fault).unwrap_or(result);
+        }
         result
     };
     fn vkSetDebugUtilsObjectNameEXT(device: Ptr, info: *const vk::DebugUtilsObjectNameInfoEXT<'_>) -> vk::Result = |real| {
@@ -344,16 +410,10 @@ stand_ins! {
     fn vkGetPhysicalDeviceMemoryProperties2(#handle out: Ptr);
     fn vkGetPhysicalDeviceFormatProperties2(#handle format: i32, out: Ptr);
     fn vkGetPhysicalDeviceImageFormatProperties2(#handle info: Ptr, out: Ptr) -> vk::Result;
-    fn vkGetPhysicalDeviceSurfaceCapabilities2KHR(#handle info: Ptr, out: Ptr) -> vk::Result;
-    fn vkGetPhysicalDeviceSurfacePresentModesKHR(#handle surface: u64, count: Ptr, out: Ptr) -> vk::Result;
     fn vkEnumerateDeviceExtensionProperties(#handle layer: Ptr, count: Ptr, out: Ptr) -> vk::Result;
     fn vkEnumerateInstanceLayerProperties(count: Ptr, out: Ptr) -> vk::Result;
     fn vkGetSwapchainImagesKHR(device: Ptr, swapchain: u64, count: Ptr, out: Ptr) -> vk::Result;
-    fn vkAcquireNextImage2KHR(device: Ptr, info: Ptr, out: Ptr) -> vk::Result;
-    fn vkQueueSubmit(queue: Ptr, count: u32, infos: Ptr, fence: u64) -> vk::Result;
-    fn vkQueueWaitIdle(queue: Ptr) -> vk::Result;
     fn vkDeviceWaitIdle(device: Ptr) -> vk::Result;
-    fn vkWaitForFences(device: Ptr, count: u32, fences: Ptr, all: u32, timeout: u64) -> vk::Result;
     fn vkCreateDebugUtilsMessengerEXT(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
     fn vkCreateXlibSurfaceKHR(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
     fn vkCreateXcbSurfaceKHR(instance: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
@@ -365,7 +425,7 @@ stand_ins! {
     fn vkDestroyDevice(device: Ptr, allocator: Ptr);
     fn vkDestroyDebugUtilsMessengerEXT(instance: Ptr, messenger: u64, allocator: Ptr);
     fn vkDestroySurfaceKHR(instance: Ptr, surface: u64, allocator: Ptr);
-    fn vkDestroySwapchainKHR(device: Ptr, swapchain: u64, allocator: Ptr);
+    fn vkDestroyCommandPool(device: Ptr, pool: u64, allocator: Ptr);
     fn vkDestroyImageView(device: Ptr, view: u64, allocator: Ptr);
     fn vkDestroySemaphore(device: Ptr, semaphore: u64, allocator: Ptr);
     fn vkDestroyFence(device: Ptr, fence: u64, allocator: Ptr);

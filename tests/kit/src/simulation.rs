@@ -19,6 +19,8 @@ pub struct Gpu {
     pub capabilities: fn(&mut vk::SurfaceCapabilitiesKHR),
     /// Replaces the surface's formats.
     pub formats: Option<Vec<(vk::Format, vk::ColorSpaceKHR)>>,
+    /// Replaces the surface's present modes. The real driver is always given `FIFO` then.
+    pub present_modes: Option<Vec<vk::PresentModeKHR>>,
     /// Replaces its driver's ID, name and packed version.
     pub driver: Option<(vk::DriverId, &'static CStr, u32)>,
     /// Replaces its UUID.
@@ -38,6 +40,7 @@ impl Gpu {
             families,
             capabilities: |_| {},
             formats: None,
+            present_modes: None,
             driver: None,
             uuid: None,
             refuses: |_| false,
@@ -92,6 +95,13 @@ pub struct Simulation {
     pub(crate) has_color_spaces: bool,
     pub(crate) hidden_extensions: Vec<&'static CStr>,
     pub(crate) undercounts: bool,
+    /// On a slow GPU, the fences of the work that has not finished, oldest first.
+    pub(crate) unfinished: Option<Vec<u64>>,
+    /// Where only one is allowed, the swapchain that has the window, or 0.
+    pub(crate) sole_swapchain: Option<u64>,
+    pub(crate) skips_present_results: bool,
+    pub(crate) real_alphas: vk::CompositeAlphaFlagsKHR,
+    pub(crate) acquire_timeouts: Vec<u64>,
     faults: Vec<Fault>,
     calls: Vec<&'static str>,
     live: BTreeMap<&'static str, isize>,
@@ -142,6 +152,21 @@ impl Simulation {
     /// Counts one GPU too few whenever it is asked for the count alone.
     pub fn undercounting(self) -> Self {
         Self { undercounts: true, ..self }
+    }
+
+    /// Finishes no work until something blocks on it, where a software driver finishes at once.
+    pub fn slow(self) -> Self {
+        Self { unfinished: Some(Vec::new()), ..self }
+    }
+
+    /// Refuses a swapchain while there is another that is not retired.
+    pub fn with_one_swapchain(self) -> Self {
+        Self { sole_swapchain: Some(0), ..self }
+    }
+
+    /// Never writes a present's result for each swapchain.
+    pub fn without_present_results(self) -> Self {
+        Self { skips_present_results: true, ..self }
     }
 
     /// Becomes this thread's machine.
@@ -219,6 +244,11 @@ impl Driver {
     /// The debug names given to objects, in order.
     pub fn labels(&self) -> Vec<String> {
         MACHINE.with_borrow(|machine| machine.labels.clone())
+    }
+
+    /// Takes the time-outs of the acquires, in nanoseconds. Those given a fault are left out.
+    pub fn take_acquire_timeouts(&self) -> Vec<u64> {
+        MACHINE.with_borrow_mut(|machine| std::mem::take(&mut machine.acquire_timeouts))
     }
 
     /// How many presents have waited on no semaphore.

@@ -1,0 +1,383 @@
+//! Which work the presenter takes, which it refuses, and what is left after a refusal.
+
+use crate::{frames::check_pixels, support::*};
+use ash::vk::QueueFlags;
+use std::sync::Arc;
+use testkit::{Driver, Gpu, Simulation};
+use vkstage::{
+    Error, Frame, PresentOptions, Presenter, Ready, queue,
+    vulkano::{
+        buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer},
+        command_buffer::{
+            AutoCommandBufferBuilder, ClearColorImageInfo, ClearDepthStencilImageInfo,
+            CommandBufferUsage, CopyBufferInfo, PrimaryAutoCommandBuffer,
+            PrimaryCommandBufferAbstract,
+        },
+        device::Queue,
+        format::Format,
+        image::{Image, ImageCreateInfo, ImageUsage},
+        instance::debug::ValidationFeatureEnable::SynchronizationValidation,
+        memory::allocator::{AllocationCreateInfo, MemoryTypeFilter},
+        swapchain::SwapchainPresentInfo,
+        sync::{self, GpuFuture, Sharing},
+    },
+};
+
+/// A running presenter with synchronisation validation, and a queue of a second family.
+pub struct Renderer {
+    pub presenter: Presenter,
+    pub ready: Ready,
+    pub other_queue: Arc<Queue>,
+    pub driver: Driver,
+}
+
+impl Renderer {
+    pub fn new(machine: fn(Simulation) -> Simulation, options: PresentOptions) -> Self {
+        let mut gpu = Gpu::discrete();
+        gpu.families.push((QueueFlags::COMPUTE, 1, false));
+        let driver = machine(Simulation::with([gpu])).start();
+        let builder = validated().library(driver.library()).require(SynchronizationValidation);
+        let builder = builder.surface(testkit::window()).unwrap().queue(queue::family(1));
+        let (ready, presenter) = builder.select().unwrap().build_with_presenter(options).unwrap();
+        let other_queue = ready.queue(queue::family(1)).unwrap().clone();
+        Self { presenter, ready, other_queue, driver }
+    }
+
+    fn slow() -> Self {
+        Self::new(Simulation::slow, options())
+    }
+
+    pub fn frame(&mut self) -> Frame {
+        self.presenter.acquire().unwrap().unwrap()
+    }
+
+    pub fn buffer(&self, length: u64) -> Subbuffer<[u32]> {
+        let usage = BufferUsage::TRANSFER_SRC | BufferUsage::TRANSFER_DST;
+        let memory_type_filter = MemoryTypeFilter::HOST_RANDOM_ACCESS;
+        Buffer::from_iter(
+            self.ready.memory_allocator().clone(),
+            BufferCreateInfo { usage, ..Default::default() },
+            AllocationCreateInfo { memory_type_filter, ..Default::default() },
+            vec![0; length as usize],
+        )
+        .unwrap()
+    }
+
+    pub fn depth_image(&self) -> Arc<Image> {
+        let usage = ImageUsage::TRANSFER_DST | ImageUsage::DEPTH_STENCIL_ATTACHMENT;
+        let info = ImageCreateInfo {
+            format: Format::D16_UNORM,
+            extent: [8, 8, 1],
+            usage,
+            ..Default::default()
+        };
+        Image::new(self.ready.memory_allocator().clone(), info, Default::default()).unwrap()
+    }
+
+    pub fn record(&self, queue: &Queue, commands: &[Command<'_>]) -> Arc<PrimaryAutoCommandBuffer> {
+        let allocator = self.ready.command_buffer_allocator().clone();
+        let usage = CommandBufferUsage::MultipleSubmit;
+        let mut builder =
+            AutoCommandBufferBuilder::primary(allocator, queue.queue_family_index(), usage)
+                .unwrap();
+        for command in commands {
+            match *command {
+                Clear(image) if image.format() == Format::D16_UNORM => builder
+                    .clear_depth_stencil_image(ClearDepthStencilImageInfo::image(image.clone())),
+                Clear(image) => {
+                    builder.clear_color_image(ClearColorImageInfo::image(image.clone()))
+                }
+                Fill(buffer, value) => builder.fill_buffer(buffer.clone(), value),
+                CopyTo(from, to) => {
+                    builder.copy_buffer(CopyBufferInfo::buffers(from.clone(), to.clone()))
+                }
+            }
+            .unwrap();
+        }
+        builder.build().unwrap()
+    }
+
+    /// Adds a command buffer on the graphics queue.
+    pub fn then(
+        &self,
+        work: impl GpuFuture + 'static,
+        commands: &[Command<'_>],
+    ) -> Box<dyn GpuFuture> {
+        let queue = self.ready.graphics_queue();
+        work.then_execute(queue.clone(), self.record(queue, commands)).unwrap().boxed()
+    }
+
+    /// Fills `buffer` on the other queue, and then signals a semaphore. It is not flushed.
+    pub fn upload(&self, buffer: &Subbuffer<[u32]>, value: u32) -> Box<dyn GpuFuture> {
+        let fill = self.record(&self.other_queue, &[Fill(buffer, value)]);
+        fill.execute(self.other_queue.clone()).unwrap().then_signal_semaphore().boxed()
+    }
+
+    pub fn show(&mut self, commands: &[Command<'_>]) -> vkstage::Result<()> {
+        let frame = self.frame();
+        self.presenter.present(self.then(frame, commands))
+    }
+
+    /// Checks that frames are still right, and that nothing was invalid or is left.
+    pub fn finish(mut self, resources: impl Sized) {
+        for _ in 0..4 {
+            check_pixels(&self.ready, &mut self.presenter, [320, 200]);
+        }
+        finish(self.ready, (self.presenter, self.other_queue, resources));
+        assert_eq!(self.driver.live(), [].into());
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Command<'a> {
+    Clear(&'a Arc<Image>),
+    Fill(&'a Subbuffer<[u32]>, u32),
+    CopyTo(&'a Subbuffer<[u32]>, &'a Subbuffer<[u32]>),
+}
+use Command::{Clear, CopyTo, Fill};
+
+#[test]
+fn any_command_buffer_of_a_frame_may_use_what_all_frames_share() {
+    let mut renderer = Renderer::slow();
+    let depth = renderer.depth_image();
+    for n in 0..18 {
+        if n == 9 {
+            renderer.driver.take_calls();
+        }
+        let frame = renderer.frame();
+        let image = frame.image().clone();
+        let mut work = frame.boxed();
+        for pass in 0..3 {
+            work = renderer.then(work, &[Clear(if pass == n % 3 { &depth } else { &image })]);
+        }
+        renderer.presenter.present(work).unwrap();
+    }
+    assert!(!renderer.driver.take_calls().contains(&"vkQueueWaitIdle"));
+    renderer.finish(depth);
+}
+
+#[test]
+fn work_that_the_app_flushes_may_use_what_all_frames_share() {
+    let mut renderer = Renderer::slow();
+    let (depth, buffer) = (renderer.depth_image(), renderer.buffer(1));
+    for n in 0..12 {
+        let frame = renderer.frame();
+        let work = renderer.then(frame, &[Clear(&depth), Fill(&buffer, n)]);
+        if n % 3 != 0 {
+            work.flush().unwrap();
+        }
+        renderer.presenter.present(work).unwrap();
+    }
+    renderer.finish((depth, buffer));
+}
+
+#[test]
+fn a_command_buffer_can_be_recorded_once_for_each_image() {
+    let mut renderer = Renderer::slow();
+    let queue = renderer.ready.graphics_queue().clone();
+    let views = renderer.presenter.views().iter().rev();
+    let mut recorded: Vec<_> =
+        views.map(|view| renderer.record(&queue, &[Clear(view.image())])).collect();
+    recorded.reverse();
+    for _ in 0..12 {
+        let frame = renderer.frame();
+        let commands = recorded[frame.index()].clone();
+        renderer.presenter.present(frame.then_execute(queue.clone(), commands).unwrap()).unwrap();
+    }
+    renderer.finish((recorded, queue));
+}
+
+#[test]
+fn work_that_would_race_with_the_cpu_is_refused_in_any_command_buffer() {
+    let mut renderer = Renderer::slow();
+    let [held, free] = [(); 2].map(|()| renderer.buffer(1));
+    for position in 0..3 {
+        let borrowed = held.read().unwrap();
+        // The GPU may read what the CPU reads. That must not vouch for a later write.
+        renderer.show(&[CopyTo(&held, &free)]).unwrap();
+        let mut work = renderer.frame().boxed();
+        for pass in 0..3 {
+            let command = if pass == position { Fill(&held, 7) } else { CopyTo(&held, &free) };
+            work = renderer.then(work, &[command]);
+        }
+        let error = renderer.presenter.present(work).unwrap_err();
+        renderer.ready.wait_idle().unwrap();
+        assert_eq!(*borrowed, [0]);
+        let text = error.to_string();
+        assert!(matches!(error, Error::ResourceUnavailable { .. }), "{text}");
+        for part in ["bytes 0..4 of the buffer", "in `fill_buffer`", "drop the guard"] {
+            assert!(text.contains(part), "{text}");
+        }
+    }
+
+    renderer.presenter.wait_idle().unwrap();
+    let borrowed = held.write().unwrap();
+    let refused = renderer.show(&[CopyTo(&held, &free)]);
+    assert!(matches!(refused, Err(Error::ResourceUnavailable { .. })), "{refused:?}");
+    drop(borrowed);
+
+    renderer.show(&[Fill(&held, 7)]).unwrap();
+    renderer.presenter.wait_idle().unwrap();
+    assert_eq!(*held.read().unwrap(), [7]);
+    renderer.finish((held, free));
+}
+
+#[test]
+fn the_cpu_and_the_gpu_may_hold_different_parts_of_a_buffer() {
+    let mut renderer = Renderer::slow();
+    let whole = renderer.buffer(64);
+    let (front, back) = whole.clone().split_at(32);
+    let borrowed = back.read().unwrap();
+    for value in 1..4 {
+        renderer.show(&[Fill(&front, value)]).unwrap();
+    }
+    assert!(matches!(renderer.show(&[Fill(&whole, 9)]), Err(Error::ResourceUnavailable { .. })));
+    renderer.presenter.wait_idle().unwrap();
+    assert_eq!((front.read().unwrap()[0], borrowed[0]), (3, 0));
+    drop(borrowed);
+    renderer.finish((whole, front, back));
+}
+
+#[test]
+fn frames_are_valid_after_refusing_one_that_was_joined_to_an_upload() {
+    let mut renderer = Renderer::slow();
+    let [held, seen] = [(); 2].map(|()| renderer.buffer(1));
+    for n in 0..8 {
+        let is_refused = n % 2 == 0;
+        let uploaded = renderer.buffer(1);
+        let upload = renderer.upload(&uploaded, n);
+        if n < 4 {
+            upload.flush().unwrap();
+        }
+        let joined = renderer.frame().join(upload);
+        let work = renderer.then(joined, &[CopyTo(&uploaded, &seen), Fill(&held, 1)]);
+        drop(uploaded);
+        let borrowed = is_refused.then(|| held.read().unwrap());
+        assert_eq!(renderer.presenter.present(work).is_err(), is_refused);
+        drop(borrowed);
+        renderer.presenter.wait_idle().unwrap();
+        assert!(is_refused || *seen.read().unwrap() == [n]);
+    }
+    renderer.finish((held, seen));
+}
+
+#[test]
+fn a_part_that_vulkano_submits_may_write_what_the_last_frame_reads() {
+    let mut renderer = Renderer::slow();
+    let [shared, seen, uploaded] = [(); 3].map(|()| renderer.buffer(1));
+    renderer.show(&[CopyTo(&shared, &seen)]).unwrap();
+    let frame = renderer.frame();
+    let joined = renderer.then(frame, &[Fill(&shared, 1)]).join(renderer.upload(&uploaded, 2));
+    let work = renderer.then(joined, &[CopyTo(&uploaded, &seen)]);
+    renderer.presenter.present(work).unwrap();
+    renderer.presenter.wait_idle().unwrap();
+    assert_eq!([&shared, &seen].map(|buffer| buffer.read().unwrap()[0]), [1, 2]);
+    renderer.finish((shared, seen, uploaded));
+}
+
+#[test]
+fn an_image_whose_first_use_was_refused_can_be_used_later() {
+    let mut renderer = Renderer::slow();
+    let depth = renderer.depth_image();
+    let held = renderer.buffer(1);
+    let borrowed = held.read().unwrap();
+    assert!(renderer.show(&[Clear(&depth), Fill(&held, 1)]).is_err());
+    drop(borrowed);
+    for _ in 0..3 {
+        renderer.show(&[Clear(&depth)]).unwrap();
+    }
+    renderer.finish((depth, held));
+}
+
+#[test]
+fn work_that_never_touches_the_image_is_presented_validly() {
+    let mut renderer = Renderer::slow();
+    let buffer = renderer.buffer(1);
+    for _ in 0..4 {
+        let frame = renderer.frame();
+        renderer.presenter.present(frame).unwrap();
+        renderer.show(&[Fill(&buffer, 1)]).unwrap();
+    }
+    assert_eq!(renderer.presenter.presented_count(), 8);
+    renderer.finish(buffer);
+}
+
+#[test]
+fn work_on_an_image_that_is_not_acquired_is_refused() {
+    let mut renderer = Renderer::slow();
+    let frame = renderer.frame();
+    let views = renderer.presenter.views();
+    let other = views[(frame.index() + 1) % views.len()].image().clone();
+    let work = renderer.then(frame, &[Clear(&other)]);
+    let error = renderer.presenter.present(work).unwrap_err();
+    assert!(error.to_string().contains("it is not this frame's image"), "{error}");
+    renderer.finish(other);
+}
+
+#[test]
+fn work_that_presents_the_frame_itself_is_refused() {
+    let mut renderer = Renderer::slow();
+    for ending in 0..3 {
+        let frame = renderer.frame();
+        let swapchain = renderer.presenter.swapchain().unwrap().clone();
+        let info = SwapchainPresentInfo::swapchain_image_index(swapchain, frame.index() as u32);
+        let image = frame.image().clone();
+        let drawn = renderer.then(frame, &[Clear(&image)]).then_signal_semaphore();
+        let presented = drawn.then_swapchain_present(renderer.ready.graphics_queue().clone(), info);
+        let work = match ending {
+            0 => presented.boxed(),
+            1 => presented.then_signal_fence().boxed(),
+            _ => presented.then_signal_fence_and_flush().unwrap().boxed(),
+        };
+        renderer.driver.take_calls();
+        let refused = renderer.presenter.present(work);
+        assert!(matches!(refused, Err(Error::PresentInWork)), "{ending}: {refused:?}");
+        let calls = renderer.driver.take_calls();
+        assert_eq!(calls.contains(&"vkQueuePresent"), ending == 1);
+    }
+    renderer.finish(());
+}
+
+#[test]
+fn an_unrelated_future_is_refused_after_the_frames_work_is_flushed() {
+    let mut renderer = Renderer::slow();
+    let frame = renderer.frame();
+    let image = frame.image().clone();
+    let work = renderer.then(frame, &[Clear(&image)]).then_signal_semaphore_and_flush().unwrap();
+    let unrelated = renderer.presenter.present(sync::now(renderer.ready.device().clone()));
+    assert!(matches!(unrelated, Err(Error::FrameNotInWork)));
+    renderer.presenter.present(work).unwrap();
+    renderer.finish(image);
+}
+
+#[test]
+fn work_may_end_on_another_family_only_if_it_shares_the_images() {
+    for is_shared in [false, true] {
+        let options = if is_shared { options().shared_with(queue::family(1)) } else { options() };
+        let mut renderer = Renderer::new(Simulation::slow, options);
+        let queue = renderer.other_queue.clone();
+        for _ in 0..4 {
+            let frame = renderer.frame();
+            let clear = renderer.record(&queue, &[Clear(frame.image())]);
+            match renderer.presenter.present(frame.then_execute(queue.clone(), clear).unwrap()) {
+                Ok(()) => assert!(is_shared),
+                Err(Error::ImageNotShared { family: 1, .. }) => assert!(!is_shared),
+                Err(error) => panic!("{error}"),
+            }
+        }
+        let sharing = renderer.presenter.swapchain().unwrap().image_sharing();
+        assert_eq!(matches!(sharing, Sharing::Concurrent(both) if both[..] == [0, 1]), is_shared);
+        renderer.finish(queue);
+    }
+}
+
+#[test]
+fn sharing_needs_a_request_and_ignores_one_that_was_not_served() {
+    let absent = queue::family(9).optional();
+    let ready = with_surface().queue(&absent).select().unwrap().build().unwrap();
+    let unknown = ready.presenter(options().shared_with(queue::compute()));
+    assert!(matches!(unknown, Err(Error::NoSuchQueue { .. })));
+    let presenter = ready.presenter(options().shared_with(&absent)).unwrap();
+    assert_eq!(*presenter.swapchain().unwrap().image_sharing(), Sharing::Exclusive);
+    finish(ready, presenter);
+}
