@@ -87,7 +87,7 @@ pub use driver::{
 pub use error::{Error, Result};
 pub use gpu::info::GpuInfo;
 #[cfg(doc)]
-pub use manual::{cost, recipes, tutorial};
+pub use manual::{cost, frames, recipes, tutorial};
 pub use plan::{
     CapabilitySet, Preference, Requirement, Requirements,
     instance::{InstanceRequirement, Layer, Validation},

@@ -1,6 +1,7 @@
 //! Pages for `cargo doc`. They hold no code but their examples, and exist only under rustdoc.
 
 pub mod cost;
+pub mod frames;
 pub mod recipes;
 pub mod tutorial;
 

@@ -60,6 +60,8 @@ pub struct Presenter {
     gpu_advice: String,
     /// What winit last said when asked. X11 sends no event when a window is minimised.
     is_iconified: bool,
+    /// This is how Windows minimises, and a driver's surface may keep its size meanwhile.
+    has_no_size: bool,
     _vulkan: Vulkan,
 }
 
@@ -78,7 +80,7 @@ impl Presenter {
     /// - Any other if the swapchain cannot be rebuilt. The next call tries again.
     pub fn acquire(&mut self) -> Result<Option<Frame>> {
         if self.is_iconified {
-            self.ask_whether_iconified();
+            self.check_minimized();
         }
         self.frame_loop.acquire().map_err(|error| self.naming_gpu(error))
     }
@@ -143,18 +145,19 @@ impl Presenter {
     /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn handle_event(&mut self, event: &WindowEvent) {
-        let event = match *event {
+        match *event {
             WindowEvent::Resized(size) => {
                 self.resize(size);
-                // This is how Windows minimises, and a driver's surface may keep its size meanwhile.
-                Event::Minimized(size.width == 0 || size.height == 0)
+                self.has_no_size = size.width == 0 || size.height == 0;
+                self.check_minimized();
             }
-            WindowEvent::ScaleFactorChanged { .. } => Event::Changed,
-            WindowEvent::Occluded(is_occluded) => Event::Occluded(is_occluded),
-            WindowEvent::RedrawRequested => return self.ask_whether_iconified(),
-            _ => return,
-        };
-        self.frame_loop.tell(event);
+            WindowEvent::RedrawRequested => self.check_minimized(),
+            WindowEvent::ScaleFactorChanged { .. } => _ = self.frame_loop.tell(Event::Changed),
+            WindowEvent::Occluded(is_occluded) => {
+                _ = self.frame_loop.tell(Event::Occluded(is_occluded))
+            }
+            _ => {}
+        }
     }
 
     /// Tells the presenter the window's size in pixels, for an app that has no winit events to
@@ -294,6 +297,7 @@ impl Presenter {
             frame_loop: FrameLoop::new(swapchain)?,
             gpu_advice,
             is_iconified: false,
+            has_no_size: false,
             _vulkan: vulkan,
         })
     }
@@ -308,14 +312,11 @@ impl Presenter {
         self
     }
 
-    fn ask_whether_iconified(&mut self) {
+    fn check_minimized(&mut self) {
         // Apple's systems report it as occlusion, and asking would wait for the main thread.
         let window = self.window().filter(|_| !cfg!(target_vendor = "apple"));
-        let is_iconified = window.and_then(|window| window.is_minimized()).unwrap_or(false);
-        if is_iconified != self.is_iconified {
-            self.is_iconified = is_iconified;
-            self.frame_loop.tell(Event::Minimized(is_iconified));
-        }
+        self.is_iconified = window.and_then(|window| window.is_minimized()).unwrap_or(false);
+        self.frame_loop.tell(Event::Minimized(self.is_iconified || self.has_no_size));
     }
 
     fn settings(&self) -> Settings {

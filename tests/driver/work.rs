@@ -262,6 +262,44 @@ fn frames_are_valid_after_refusing_one_that_was_joined_to_an_upload() {
 }
 
 #[test]
+fn a_refusal_unlocks_the_parts_that_end_in_a_fence_and_no_others() {
+    let mut renderer = Renderer::slow();
+    let [held, fenced, uploaded] = [(); 3].map(|()| renderer.buffer(1));
+    let frame = renderer.frame();
+    let first = renderer.then(frame, &[Fill(&fenced, 1)]).then_signal_fence();
+    let work = renderer.then(first.join(renderer.upload(&uploaded, 2)), &[Fill(&held, 3)]);
+    let borrowed = held.read().unwrap();
+    assert!(renderer.presenter.present(work).is_err());
+    drop(borrowed);
+    assert!(*fenced.read().unwrap() == [1] && uploaded.read().is_err());
+
+    renderer.show(&[CopyTo(&uploaded, &held)]).unwrap();
+    renderer.presenter.wait_idle().unwrap();
+    assert_eq!(*held.read().unwrap(), [2]);
+    renderer.finish((held, fenced, uploaded));
+}
+
+#[test]
+fn work_on_another_queue_that_is_not_joined_is_waited_for() {
+    let mut renderer = Renderer::slow();
+    let [uploaded, seen] = [(); 2].map(|()| renderer.buffer(1));
+    for _ in 0..4 {
+        renderer.show(&[]).unwrap();
+    }
+    let queue = renderer.other_queue.clone();
+    let upload = renderer.record(&queue, &[Fill(&uploaded, 2)]).execute(queue).unwrap();
+    upload.flush().unwrap();
+    renderer.driver.take_calls();
+    renderer.show(&[CopyTo(&uploaded, &seen)]).unwrap();
+    assert!(renderer.driver.take_calls().ends_with(&[
+        "vkQueueWaitIdle",
+        "vkQueueSubmit",
+        "vkQueuePresent"
+    ]));
+    renderer.finish((upload, uploaded, seen));
+}
+
+#[test]
 fn a_part_that_vulkano_submits_may_write_what_the_last_frame_reads() {
     let mut renderer = Renderer::slow();
     let [shared, seen, uploaded] = [(); 3].map(|()| renderer.buffer(1));
