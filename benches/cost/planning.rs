@@ -1,6 +1,6 @@
 //! The planner alone, on made-up GPUs.
 
-use crate::median;
+use crate::statistics::median;
 use std::{hint::black_box, time::Instant};
 use vkstage::{
     GpuInfo, QueueFamily, Requirements, gpu,

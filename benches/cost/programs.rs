@@ -1,7 +1,8 @@
 //! One program three ways: an 800×600 window with three FIFO images, cleared in every frame.
 
-use std::{error::Error, fs, sync::Arc, time::Instant};
-use vkstage::{Builder, PresentOptions, Validation};
+use crate::Result;
+use std::sync::Arc;
+use vkstage::{Builder, PresentOptions, Presenter, Ready, Validation};
 use vulkano::{
     VulkanLibrary,
     command_buffer::{
@@ -30,10 +31,10 @@ use winit::{
     window::{Window, WindowAttributes, WindowId},
 };
 
-pub type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
+pub const PROGRAMS: [&str; 3] = ["vkstage", "hand-written", "vulkano-util"];
 
 /// Shows one frame, and if its argument is true, waits for the GPU to finish it.
-type Draw = Box<dyn FnMut(bool) -> Result>;
+pub type Draw = Box<dyn FnMut(bool) -> Result>;
 
 const USAGE: ImageUsage = ImageUsage::COLOR_ATTACHMENT.union(ImageUsage::TRANSFER_DST);
 
@@ -45,7 +46,7 @@ fn allocator(queue: &Queue) -> Arc<StandardCommandBufferAllocator> {
     Arc::new(StandardCommandBufferAllocator::new(queue.device().clone(), Default::default()))
 }
 
-fn clear(
+pub fn clear(
     allocator: &Arc<StandardCommandBufferAllocator>,
     queue: &Queue,
     image: &Arc<Image>,
@@ -56,12 +57,16 @@ fn clear(
     Ok(commands.build()?)
 }
 
-fn with_vkstage(event_loop: &ActiveEventLoop) -> Result<Draw> {
-    let (ready, mut presenter) = Builder::new("Bench")
+pub fn set_up_vkstage(event_loop: &ActiveEventLoop) -> Result<(Ready, Presenter)> {
+    Ok(Builder::new("Bench")
         .validation(Validation::Off)
         .window(event_loop, attributes())?
         .select()?
-        .build_with_presenter(PresentOptions::new().require(USAGE))?;
+        .build_with_presenter(PresentOptions::new().require(USAGE))?)
+}
+
+fn with_vkstage(event_loop: &ActiveEventLoop) -> Result<Draw> {
+    let (ready, mut presenter) = set_up_vkstage(event_loop)?;
     Ok(Box::new(move |wait| {
         let (frame, queue) = (presenter.acquire()?.ok_or("no frame")?, ready.graphics_queue());
         let commands = clear(ready.command_buffer_allocator(), queue, frame.image())?;
@@ -153,45 +158,29 @@ fn with_vulkano_util(event_loop: &ActiveEventLoop) -> Draw {
     })
 }
 
-struct Run<'a> {
+struct Run<'a, Measure> {
     program: &'a str,
-    frames: u32,
-    began: Instant,
+    measure: Measure,
     outcome: Result,
 }
 
-impl Run<'_> {
-    fn measure(&self, event_loop: &ActiveEventLoop) -> Result {
-        let mut draw = match self.program {
-            "vkstage" => with_vkstage(event_loop)?,
-            "hand-written" => by_hand(event_loop)?,
-            _ => with_vulkano_util(event_loop),
-        };
-        draw(true)?;
-        let start_up = self.began.elapsed();
-        (1..=self.frames).try_for_each(|frame| draw(frame == self.frames))?;
-        let frames = self.began.elapsed() - start_up;
-
-        let status = fs::read_to_string("/proc/self/status")?;
-        let peak = status.split_whitespace().skip_while(|word| *word != "VmHWM:").nth(1);
-        let peak_mib = peak.ok_or("no peak memory")?.parse::<f64>()? / 1024.0;
-        println!("{} {} {peak_mib}", start_up.as_secs_f64() * 1e3, frames.as_secs_f64() * 1e3);
-        Ok(())
-    }
-}
-
-impl ApplicationHandler for Run<'_> {
+impl<Measure: FnMut(Draw) -> Result> ApplicationHandler for Run<'_, Measure> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        self.outcome = self.measure(event_loop);
+        let draw = match self.program {
+            "vkstage" => with_vkstage(event_loop),
+            "hand-written" => by_hand(event_loop),
+            _ => Ok(with_vulkano_util(event_loop)),
+        };
+        self.outcome = draw.and_then(&mut self.measure);
         event_loop.exit();
     }
 
     fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, _: WindowEvent) {}
 }
 
-/// Prints the time to the first frame, the time for `frames` more, and the peak memory.
-pub fn run(program: &str, frames: u32, began: Instant) -> Result {
-    let mut run = Run { program, frames, began, outcome: Ok(()) };
+/// Sets one of the [`PROGRAMS`] up, and lets `measure` draw with it.
+pub fn run(program: &str, measure: impl FnMut(Draw) -> Result) -> Result {
+    let mut run = Run { program, measure, outcome: Ok(()) };
     EventLoop::new()?.run_app(&mut run)?;
     run.outcome
 }

@@ -1,0 +1,103 @@
+//! The share of a core that an app on the crate's loop uses, shown and minimised.
+
+use crate::{
+    Result,
+    desktop::Desktop,
+    process::{self, Background},
+    programs,
+};
+use std::{
+    env,
+    error::Error,
+    fs,
+    process::Command,
+    sync::{
+        Arc,
+        atomic::{AtomicU32, Ordering},
+    },
+    thread,
+    time::{Duration, Instant},
+};
+use vkstage::{App, Control, Frame, Ready};
+use vulkano::sync::GpuFuture;
+use winit::window::Window;
+
+/// For the window to appear or to go.
+const SETTLING: Duration = Duration::from_secs(1);
+const SHOWN: Duration = Duration::from_secs(3);
+const MINIMISED: Duration = Duration::from_secs(10);
+
+static FRAMES: AtomicU32 = AtomicU32::new(0);
+
+pub fn report() -> Result {
+    println!("an app that draws all the time: share of a core, and frames a second");
+    if process::has_programs("  X11", &[("Xvfb", "xvfb"), ("openbox", "openbox")]) {
+        row("X11", &Desktop::openbox()?)?;
+    }
+    if process::has_programs("  Wayland", &[("weston", "weston")]) {
+        row("Wayland", &Desktop::weston()?)?;
+    }
+    Ok(())
+}
+
+fn row(title: &str, desktop: &Desktop) -> Result {
+    let mut command = Command::new(env::current_exe()?);
+    desktop.host(command.args(["--child", "minimise"]));
+    let line = Background::start(&mut command)?.first_line().ok_or("the app ended early")?;
+    let [shown, shown_rate, minimised, minimised_rate] = process::figures(&line)?;
+    print!("  {title:10}shown {shown:6.2}% {shown_rate:6.1}");
+    println!("     minimised {minimised:6.3}% {minimised_rate:6.1}");
+    Ok(())
+}
+
+/// Prints the share and the frame rate while shown and while minimised, and runs on.
+pub fn child() -> Result {
+    vkstage::run(|event_loop| {
+        let (ready, presenter) = programs::set_up_vkstage(event_loop)?;
+        let window = presenter.window().ok_or("no window")?.clone();
+        // From another thread, so that measuring never wakes the loop.
+        thread::spawn(|| println!("{}", watch(window).unwrap_or_else(|error| error.to_string())));
+        Ok((Clear(ready), presenter))
+    })
+}
+
+struct Clear(Ready);
+
+impl App for Clear {
+    type Error = Box<dyn Error>;
+
+    fn draw(&mut self, frame: Frame, _: &mut Control<'_>) -> Result<impl GpuFuture + 'static> {
+        FRAMES.fetch_add(1, Ordering::Relaxed);
+        let queue = self.0.graphics_queue();
+        let commands = programs::clear(self.0.command_buffer_allocator(), queue, frame.image())?;
+        Ok(frame.then_execute(queue.clone(), commands)?)
+    }
+}
+
+fn watch(window: Arc<Window>) -> Result<String> {
+    let shown = sample(SHOWN)?;
+    window.set_minimized(true);
+    Ok(format!("{shown} {}", sample(MINIMISED)?))
+}
+
+/// The percentage of a core and the frames a second, over `time`.
+fn sample(time: Duration) -> Result<String> {
+    thread::sleep(SETTLING);
+    let (began, cpu_before) = (Instant::now(), cpu_time()?);
+    FRAMES.store(0, Ordering::Relaxed);
+    thread::sleep(time);
+    let (used, frames) = (cpu_time()? - cpu_before, FRAMES.load(Ordering::Relaxed));
+    let seconds = began.elapsed().as_secs_f64();
+    Ok(format!("{} {}", 100.0 * used.as_secs_f64() / seconds, f64::from(frames) / seconds))
+}
+
+/// Of all threads, the driver's too. `/proc/self/stat` would round it to 10 ms.
+fn cpu_time() -> Result<Duration> {
+    let mut nanoseconds = 0;
+    for thread in fs::read_dir("/proc/self/task")? {
+        let [running, _, _] =
+            process::figures(&fs::read_to_string(thread?.path().join("schedstat"))?)?;
+        nanoseconds += running as u64;
+    }
+    Ok(Duration::from_nanos(nanoseconds))
+}
