@@ -87,12 +87,13 @@ fn a_promoted_extension_of_formats_is_there_if_they_are() {
         let properties = ready.physical_device().format_properties(format).unwrap();
         !properties.optimal_tiling_features.is_empty()
     };
-    let expected = DeviceExtensions {
+    let by_format = DeviceExtensions {
         ext_4444_formats: has(Format::A4R4G4B4_UNORM_PACK16),
         ext_texture_compression_astc_hdr: has(Format::ASTC_4x4_SFLOAT_BLOCK),
         ext_ycbcr_2plane_444_formats: has(Format::G8_B8R8_2PLANE_444_UNORM),
         ..Default::default()
     };
+    let expected = by_format | (*ready.gpu().extensions() & wanted);
     assert_eq!(ready.extensions() & wanted, expected);
     assert_ne!(expected, wanted);
 }
