@@ -21,8 +21,14 @@ use vulkano::{
 /// Its address names the owner of a kept value.
 pub(super) type Key = Arc<()>;
 
+/// A value of the app's.
+struct Kept {
+    owner: Weak<()>,
+    value: Box<dyn Any>,
+}
+
 pub(super) struct SwapchainImage {
-    kept: RefCell<Vec<(Weak<()>, Box<dyn Any>)>>,
+    kept: RefCell<Vec<Kept>>,
     view: Arc<ImageView>,
     swapchain: Arc<Swapchain>,
     index: u32,
@@ -72,15 +78,15 @@ impl SwapchainImage {
 
     pub fn kept<T: Clone + 'static>(&self, key: &Key) -> Option<T> {
         let kept = self.kept.borrow();
-        let (_, value) = kept.iter().find(|(owner, _)| owner.as_ptr() == Arc::as_ptr(key))?;
-        value.downcast_ref().cloned()
+        let found = kept.iter().find(|kept| kept.owner.as_ptr() == Arc::as_ptr(key))?;
+        found.value.downcast_ref().cloned()
     }
 
     /// Also drops the values whose owners have gone.
     pub fn keep(&self, key: &Key, value: impl Any) {
         let mut kept = self.kept.take();
-        kept.retain(|(owner, _)| owner.strong_count() > 0);
-        kept.push((Arc::downgrade(key), Box::new(value)));
+        kept.retain(|kept| kept.owner.strong_count() > 0);
+        kept.push(Kept { owner: Arc::downgrade(key), value: Box::new(value) });
         self.kept.replace(kept);
     }
 

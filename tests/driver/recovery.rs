@@ -234,17 +234,23 @@ fn presenting_that_fails_for_good_names_the_gpu_and_another_that_fits() {
 
 #[test]
 fn a_gpu_that_gives_no_first_image_is_passed_over_if_there_is_another() {
-    let never = Fault::new("vkAcquireNextImage", vk::Result::TIMEOUT).on(0);
-    let (driver, builder) = simulate(Simulation::with([Gpu::discrete(), Gpu::integrated()]));
-    driver.fail(never.clone());
-    let (ready, mut presenter) = start(builder);
-    assert!(ready.gpu().index() == 1 && show(&ready, &mut presenter));
-    assert!(ready.report().to_string().contains("vkAcquireNextImageKHR returned Timeout"));
-    finish(ready, presenter);
+    let never = |code| Fault::new("vkAcquireNextImage", code).on(0);
+    let codes =
+        [(vk::Result::TIMEOUT, "Timeout"), (vk::Result::ERROR_SURFACE_LOST_KHR, "SurfaceLost")];
+    for (code, name) in codes {
+        let (driver, builder) = simulate(Simulation::with([Gpu::discrete(), Gpu::integrated()]));
+        driver.fail(never(code));
+        let (ready, mut presenter) = start(builder);
+        assert!(ready.gpu().index() == 1 && show(&ready, &mut presenter));
+        assert!(
+            ready.report().to_string().contains(&format!("vkAcquireNextImageKHR returned {name}"))
+        );
+        finish(ready, presenter);
+    }
 
     // The window may only be hidden.
     let (driver, builder) = simulate(Simulation::new());
-    driver.fail(never);
+    driver.fail(never(vk::Result::TIMEOUT));
     let (ready, mut presenter) = start(builder);
     driver.heal();
     show_in_time(&ready, &mut presenter);

@@ -271,8 +271,8 @@ impl Recovery {
         if operation == Operation::Present {
             return count(&mut self.trouble.lost_presents, LOST_PRESENTS_ALLOWED);
         }
-        // At the start, the answer must come within the one call.
-        self.count_failure(if self.is_starting { REPAIRS_PER_CALL } else { FAILURES_ALLOWED })
+        // At the start, one new surface is enough to show that the fault is the GPU's.
+        self.count_failure(if self.is_starting { 1 } else { FAILURES_ALLOWED })
     }
 
     fn count_failure(&mut self, allowed: u32) -> Option<Step> {

@@ -205,6 +205,11 @@ fn a_surface_that_is_always_lost_is_an_error() {
 
     let mut model = Model::with(|op| only(Operation::Acquire, op, Answer::Error(SurfaceLost)));
     assert!(model.run(FRAME, SECOND).contains(&Outcome::Error));
+
+    // At the start, another GPU may be waiting for its turn.
+    model.recovery = Recovery::new(None);
+    model.rebuilds = 0;
+    assert_eq!((model.frame(), model.rebuilds), (Outcome::Error, 2));
 }
 
 #[test]
