@@ -1,5 +1,9 @@
 //! The README quotes real output. Its code runs as doc-tests.
 
+use std::{
+    io::Write,
+    process::{Command, Stdio},
+};
 use vkstage::{
     Error, GpuInfo, QueueFamily, Requirements, queue,
     vulkano::{
@@ -42,4 +46,23 @@ fn the_compiler_error_is_the_pinned_one() {
     let pinned = include_str!("../ui/build_before_select.stderr");
     let quote = pinned.lines().take(5).collect::<Vec<_>>().join("\n");
     assert!(README.contains(&quote), "the README should have\n{quote}");
+}
+
+#[test]
+fn the_whole_program_has_at_most_30_lines_as_rustfmt_lays_it_out() {
+    let programs: Vec<_> = README.split("```").filter(|block| block.contains("fn main")).collect();
+    let [program] = programs[..] else { panic!("there are {} programs", programs.len()) };
+    let (_, program) = program.split_once('\n').unwrap();
+
+    // It finds the project's settings from the working directory.
+    let mut rustfmt = Command::new("rustfmt")
+        .arg("--edition=2024")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()
+        .expect("this test needs rustfmt");
+    rustfmt.stdin.take().unwrap().write_all(program.as_bytes()).unwrap();
+    let formatted = rustfmt.wait_with_output().unwrap().stdout;
+    assert_eq!(String::from_utf8(formatted).unwrap(), program);
+    assert!(program.lines().count() <= 30, "it has {} lines", program.lines().count());
 }
