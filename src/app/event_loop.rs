@@ -50,8 +50,24 @@ use winit::{
 ///
 /// # Errors
 ///
-/// The first error from `start`, the app or the presenter; [`EventLoop`](Error::EventLoop) if there
-/// is no display; or [`Window`](Error::Window) if the presenter is not for a winit 0.30 window.
+/// The first error from `start`, the app or the presenter; [`Window`](Error::Window) if the
+/// presenter is not for a winit 0.30 window; or [`NoDisplay`](Error::NoDisplay):
+///
+/// ```standalone_crate
+/// # use vkstage::{App, Control, Error, Frame, vulkano::sync::GpuFuture};
+/// # struct Hello;
+/// # impl App for Hello {
+/// #     type Error = Error;
+/// #     fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static, Error> {
+/// #         Ok(frame)
+/// #     }
+/// # }
+/// # // SAFETY: this process has one thread.
+/// # unsafe { std::env::remove_var("DISPLAY"); std::env::remove_var("WAYLAND_DISPLAY") };
+/// // With neither X11 nor Wayland:
+/// let outcome = vkstage::run::<Hello>(|_| unreachable!());
+/// assert!(matches!(outcome, Err(Error::NoDisplay(_))));
+/// ```
 pub fn run<A: App>(
     start: impl FnOnce(&ActiveEventLoop) -> Result<(A, Presenter), A::Error>,
 ) -> Result<(), A::Error> {
@@ -68,19 +84,23 @@ pub fn run_with<A: App>(
     event_loop: EventLoop<()>,
     start: impl FnOnce(&ActiveEventLoop) -> Result<(A, Presenter), A::Error>,
 ) -> Result<(), A::Error> {
-    let mut handler = Handler { start: Some(start), running: None, outcome: Ok(()) };
+    let mut handler = Handler::new(start);
     let ended = event_loop.run_app(&mut handler);
     handler.outcome?;
     Ok(ended.map_err(Error::from)?)
 }
 
-struct Handler<A: App, Start> {
+pub(super) struct Handler<A: App, Start> {
     start: Option<Start>,
     running: Option<Running<A>>,
     outcome: Result<(), A::Error>,
 }
 
 impl<A: App, Start> Handler<A, Start> {
+    pub fn new(start: Start) -> Self {
+        Self { start: Some(start), running: None, outcome: Ok(()) }
+    }
+
     /// winit delivers a few more events after an exit, and the app must not see those.
     fn with_running(
         &mut self,

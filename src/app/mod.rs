@@ -2,6 +2,8 @@
 
 mod event_loop;
 mod hooks;
+#[cfg(all(test, target_os = "linux"))]
+mod tests;
 
 pub use event_loop::{run, run_with};
 pub use hooks::{App, Control};

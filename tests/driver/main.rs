@@ -1,6 +1,7 @@
 //! Tests on a real driver and display. Without them they fail: see the README for the command.
 
 mod chains;
+mod desktop;
 mod engine;
 mod faults;
 mod frames;

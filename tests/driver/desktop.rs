@@ -1,0 +1,775 @@
+//! The crate's event loop on real desktops: Xvfb with a window manager, and weston.
+//!
+//! winit allows a process one loop, so each test runs in a child process, on a desktop of its own.
+//! The app runs on the test's thread, and another thread plays its user.
+
+use crate::support::*;
+use ash::vk;
+use std::{
+    cell::Cell,
+    env,
+    ffi::OsStr,
+    fs,
+    io::{self, BufRead, BufReader, Write},
+    panic,
+    path::PathBuf,
+    process::{self, Child, Command, Stdio},
+    rc::Rc,
+    sync::{
+        Arc, Mutex, MutexGuard, Weak,
+        atomic::{AtomicUsize, Ordering},
+    },
+    thread,
+    time::{Duration, Instant},
+};
+use testkit::{Driver, Fault, Simulation};
+use vkstage::{
+    App, Builder, Control, Error, Frame, NoSurface, Presenter, Ready,
+    vulkano::{
+        buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer},
+        memory::allocator::{AllocationCreateInfo, MemoryTypeFilter},
+        sync::GpuFuture,
+    },
+    winit::{
+        dpi::{PhysicalPosition, PhysicalSize},
+        event::WindowEvent,
+        event_loop::{EventLoop, EventLoopProxy},
+        platform::x11::EventLoopBuilderExtX11,
+        raw_window_handle::{
+            DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WindowHandle,
+        },
+        window::{Fullscreen, Window, WindowAttributes},
+    },
+};
+
+#[test]
+fn on_x11_a_minimised_window_stops_drawing_hears_events_comes_back_and_closes() {
+    on(&[X11], || {
+        let user = |user: &User| {
+            let minimise = || {
+                tool("xdotool", &["windowminimize", &user.window_id()]);
+                wait_for("the window to be minimised", || user.is_minimised());
+                // The first may have begun before that.
+                user.wait_for_more("redraws", 2, Record::redraws);
+            };
+            user.wait_for_more("frames", 3, Record::frames);
+            minimise();
+            let frames = user.record().frames();
+            user.resize([300, 150]);
+            user.wait_for_more("redraws", 5, Record::redraws);
+            assert_eq!(user.record().frames(), frames);
+
+            tool("wmctrl", &["-ia", &user.window_id()]);
+            user.wait_for_more("frames once restored", 3, Record::frames);
+            assert_eq!(user.record().extents.last(), Some(&[300, 150]));
+
+            minimise();
+            user.close();
+        };
+        let record = Script::new().with_user(user).run().unwrap();
+        assert_eq!(record.events.last(), Some(&WindowEvent::CloseRequested));
+    });
+}
+
+/// Without `pre_present_notify`, the sixth present never returns.
+#[test]
+fn on_wayland_a_minimised_window_stops_drawing_hears_events_and_closes() {
+    on(&[Wayland], || {
+        // A headless weston has no input, and only answers what a window asks for.
+        let user = |user: &User| {
+            wait_for("five frames", || user.record().frames() >= 5);
+            let requests: [fn(&Window); 2] = [
+                |window| window.set_maximized(true),
+                |window| window.set_fullscreen(Some(Fullscreen::Borderless(None))),
+            ];
+            for request in requests {
+                // Time for a loop that still draws to get stuck.
+                thread::sleep(Duration::from_millis(500));
+                let resizes = user.record().resizes();
+                request(&user.window.upgrade().unwrap());
+                // winit sends requests only when its loop wakes.
+                let _ = user.waker.send_event(());
+                wait_for("an event while minimised", || user.record().resizes() > resizes);
+            }
+        };
+        let script = Script::new().with_user(user).on_draw(|frames, control| {
+            if frames == 5 {
+                control.window().set_minimized(true);
+            }
+            Ok(())
+        });
+        let script = script.on_event(|event, control| {
+            if matches!(event, WindowEvent::Resized(_)) && control.window().fullscreen().is_some() {
+                control.exit();
+            }
+            Ok(())
+        });
+        assert_eq!(script.run().unwrap().frames(), 5);
+    });
+}
+
+#[test]
+fn a_covered_window_stops_drawing_and_another_windows_events_are_not_its_own() {
+    on(&[X11], || {
+        let user = |user: &User| {
+            let cover = user.other_window();
+            user.wait_for_more("frames", 3, Record::frames);
+            cover.set_visible(true);
+            user.wait_for_event(WindowEvent::Occluded(true));
+            let frames = user.record().frames();
+            tool("wmctrl", &["-ic", &id_of(&cover)]);
+            user.wait_for_more("redraws", 5, Record::redraws);
+            assert_eq!(user.record().frames(), frames);
+
+            cover.set_visible(false);
+            user.wait_for_more("frames once uncovered", 3, Record::frames);
+            assert!(!user.record().events.contains(&WindowEvent::CloseRequested));
+            user.close();
+        };
+        let script = Script::new().with_user(user).on_event(|event, control| {
+            if *event == WindowEvent::Occluded(true) {
+                assert!(control.presenter().acquire()?.is_none(), "the presenter hears first");
+            }
+            Ok(())
+        });
+        let cover = small().with_inner_size(PhysicalSize::new(900, 700)).with_visible(false);
+        Script { other_window: Some(cover), ..script }.run().unwrap();
+    });
+}
+
+#[test]
+fn an_app_that_is_not_animating_draws_only_on_request() {
+    on(&[X11], || {
+        let user = |user: &User| {
+            wait_for("a first frame", || user.record().frames() > 0);
+            tool("xdotool", &["windowactivate", "--sync", &user.window_id()]);
+            // What the window manager asked for as the window opened comes before this.
+            user.press("x");
+            let frames = user.record().frames();
+            for _ in 0..5 {
+                user.press("x");
+            }
+            assert_eq!(user.record().frames(), frames);
+
+            user.press("r");
+            user.press("x");
+            wait_for("the frame", || user.record().frames() > frames);
+            user.press("x");
+            assert_eq!(user.record().frames(), frames + 1);
+
+            user.press("a");
+            user.wait_for_more("an animation", 10, Record::frames);
+            user.close();
+        };
+        let script = Script::new().on_request().with_user(user);
+        let is_animating = script.is_animating.clone();
+        let script = script.on_event(|event, control| {
+            match typed(event) {
+                Some("r") => control.window().request_redraw(),
+                Some("a") => is_animating.set(true),
+                _ => {}
+            }
+            Ok(())
+        });
+        script.run().unwrap();
+    });
+}
+
+#[test]
+fn on_x11_a_resize_is_drawn_without_a_request() {
+    on(&[X11], || {
+        let user = |user: &User| {
+            wait_for("a first frame", || user.record().frames() > 0);
+            for size in [[500, 400], [150, 100]] {
+                user.resize(size);
+                wait_for("a frame of that size", || user.record().extents.last() == Some(&size));
+            }
+            user.close();
+        };
+        Script::new().on_request().with_user(user).run().unwrap();
+    });
+}
+
+#[test]
+fn on_wayland_a_resize_is_drawn_without_a_request() {
+    on(&[Wayland], || {
+        let script = Script::new().on_request().on_draw(|frames, control| {
+            if frames == 1 {
+                control.window().set_maximized(true);
+            } else if control.presenter().extent() != SMALL {
+                let size: [u32; 2] = control.window().inner_size().into();
+                assert_eq!(control.presenter().extent(), size);
+                control.exit();
+            }
+            Ok(())
+        });
+        let extents = script.run().unwrap().extents;
+        assert!(extents[0] == SMALL && extents[extents.len() - 1][0] > SMALL[0], "{extents:?}");
+    });
+}
+
+#[test]
+fn with_no_frame_it_sleeps_and_wakes_by_itself() {
+    on(&[X11, Wayland], || {
+        let driver = Simulation::new().start();
+        let (redraws, first_redraw) = (Cell::new(0), Cell::new(None));
+        let script = Script::on(&driver).on_request().on_event(|event, _| {
+            if *event == WindowEvent::RedrawRequested {
+                redraws.set(redraws.get() + 1);
+                if redraws.get() == 1 {
+                    first_redraw.set(Some(Instant::now()));
+                    driver.fail(Fault::new("vkQueuePresent", vk::Result::ERROR_OUT_OF_DATE_KHR));
+                    driver.fail(Fault::new("vkAcquireNextImage", vk::Result::TIMEOUT));
+                } else if redraws.get() == 100 {
+                    driver.heal();
+                }
+            }
+            Ok(())
+        });
+        let script = script.on_draw(|_, control| {
+            if redraws.get() >= 100 {
+                control.exit();
+            }
+            Ok(())
+        });
+        script.run().unwrap();
+        // Each pause is at least 5 ms, and the window manager may cut a few short.
+        assert!(first_redraw.get().unwrap().elapsed() > 80 * Duration::from_millis(5));
+    });
+}
+
+#[test]
+fn exit_from_draw_presents_that_frame_and_no_more() {
+    on(&[X11, Wayland], || {
+        let driver = Simulation::new().start();
+        let script = Script::on(&driver).on_draw(|frames, control| {
+            if frames == 3 {
+                control.exit();
+            }
+            Ok(())
+        });
+        assert_eq!(script.run().unwrap().frames(), 3);
+        assert_eq!(driver.take_calls().iter().filter(|&&call| call == "vkQueuePresent").count(), 3);
+    });
+}
+
+#[test]
+fn exit_from_an_event_draws_no_more() {
+    on(&[X11], || {
+        let script = Script::new().on_event(|event, control| {
+            if *event == WindowEvent::RedrawRequested && control.presenter().presented_count() == 2
+            {
+                control.exit();
+            }
+            Ok(())
+        });
+        assert_eq!(script.run().unwrap().frames(), 2);
+    });
+}
+
+#[test]
+fn an_error_from_start_comes_out() {
+    on(&[X11], || {
+        let outcome = vkstage::run_with::<Scripted>(event_loop(), |_| Err(Failure::Own("start")));
+        assert!(matches!(outcome, Err(Failure::Own("start"))), "{outcome:?}");
+    });
+}
+
+#[test]
+fn an_error_from_draw_comes_out() {
+    on(&[X11, Wayland], || {
+        let script = Script::new().on_draw(|frames, _| match frames {
+            1 | 2 => Ok(()),
+            3 => Err(Failure::Own("draw")),
+            _ => panic!("it drew after the error"),
+        });
+        let outcome = script.run();
+        assert!(matches!(outcome, Err(Failure::Own("draw"))), "{outcome:?}");
+    });
+}
+
+#[test]
+fn the_first_error_from_an_event_comes_out() {
+    on(&[X11], || {
+        // A window opens with several events at once.
+        let mut errors = ["first"].into_iter();
+        let script = Script::new().on_event(|_, _| Err(Failure::Own(errors.next().unwrap())));
+        let outcome = script.run();
+        assert!(matches!(outcome, Err(Failure::Own("first"))), "{outcome:?}");
+    });
+}
+
+#[test]
+fn an_error_from_acquire_comes_out() {
+    check_error_from("vkAcquireNextImage");
+}
+
+#[test]
+fn an_error_from_present_comes_out() {
+    check_error_from("vkQueuePresent");
+}
+
+fn check_error_from(call: &'static str) {
+    on(&[X11], || {
+        let driver = Simulation::new().start();
+        driver.fail(Fault::new(call, vk::Result::ERROR_OUT_OF_HOST_MEMORY).once_after(3));
+        let outcome = Script::on(&driver).run();
+        let Err(Failure::Vkstage(Error::Call(error))) = outcome else { panic!("{outcome:?}") };
+        assert!(error.to_string().contains(call), "{error}");
+    });
+}
+
+#[test]
+fn the_gpu_finishes_and_the_presenter_goes_before_the_app() {
+    struct Filler<'a> {
+        ready: Ready,
+        buffer: Subbuffer<[u32]>,
+        driver: &'a Driver,
+        at_drop: &'a Cell<Option<(Option<u32>, bool)>>,
+    }
+
+    impl App for Filler<'_> {
+        type Error = Error;
+
+        fn draw(
+            &mut self,
+            frame: Frame,
+            control: &mut Control<'_>,
+        ) -> vkstage::Result<impl GpuFuture + 'static> {
+            control.exit();
+            Ok(work(&self.ready, frame, |commands, _| {
+                commands.fill_buffer(self.buffer.clone(), 7).unwrap();
+            }))
+        }
+    }
+
+    impl Drop for Filler<'_> {
+        fn drop(&mut self) {
+            let filled = self.buffer.read().ok().map(|numbers| numbers[0]);
+            self.at_drop.set(Some((filled, self.driver.live().contains_key("Swapchain"))));
+        }
+    }
+
+    on(&[X11, Wayland], || {
+        let (driver, at_drop) = (&Simulation::new().start(), &Cell::new(None));
+        vkstage::run_with(event_loop(), |event_loop| {
+            let builder = validated().library(driver.library());
+            let (ready, presenter) = start(builder.window(event_loop, small())?);
+            let info = BufferCreateInfo { usage: BufferUsage::TRANSFER_DST, ..Default::default() };
+            let memory_type_filter = MemoryTypeFilter::HOST_RANDOM_ACCESS;
+            let memory = AllocationCreateInfo { memory_type_filter, ..Default::default() };
+            let buffer =
+                Buffer::from_iter(ready.memory_allocator().clone(), info, memory, [0]).unwrap();
+            Ok((Filler { ready, buffer, driver, at_drop }, presenter))
+        })
+        .unwrap();
+        assert_eq!(at_drop.get(), Some((Some(7), false)));
+        assert_eq!(driver.live(), [].into());
+    });
+}
+
+#[test]
+fn a_window_that_is_not_winits_is_an_error() {
+    struct Foreign(Window);
+
+    impl HasWindowHandle for Foreign {
+        fn window_handle(&self) -> Result<WindowHandle<'_>, HandleError> {
+            self.0.window_handle()
+        }
+    }
+
+    impl HasDisplayHandle for Foreign {
+        fn display_handle(&self) -> Result<DisplayHandle<'_>, HandleError> {
+            self.0.display_handle()
+        }
+    }
+
+    on(&[X11], || {
+        let outcome = vkstage::run_with(event_loop(), |event_loop| {
+            let window = Arc::new(Foreign(event_loop.create_window(small()).unwrap()));
+            let (ready, presenter) = start(validated().surface(window)?);
+            Ok((Scripted { ready, script: Script::new() }, presenter))
+        });
+        let Err(Failure::Vkstage(error @ Error::Window(_))) = outcome else {
+            panic!("{outcome:?}")
+        };
+        assert!(format!("{error:?}").contains("needs a winit 0.30 window"), "{error:?}");
+    });
+}
+
+#[test]
+fn the_first_window_closes_while_another_lives() {
+    on(&[X11], || {
+        let titles = || tool("wmctrl", &["-l"]);
+        let first = Cell::new(None::<Presenter>);
+        let script = Script::new().on_draw(|frames, control| {
+            if frames == 3 {
+                wait_for("both windows", || titles().contains("First"));
+                drop(first.take());
+            } else if frames > 6 && !titles().contains("First") {
+                assert!(titles().contains("Second"));
+                control.exit();
+            }
+            Ok(())
+        });
+        let builder = validated();
+        let messages = builder.messages().clone();
+        vkstage::run_with(event_loop(), |event_loop| {
+            let (mut ready, mut presenter) =
+                start(builder.window(event_loop, small().with_title("First"))?);
+            show(&ready, &mut presenter);
+            ready.release_window();
+            first.set(Some(presenter));
+
+            let window = Arc::new(event_loop.create_window(small().with_title("Second")).unwrap());
+            let presenter = ready.presenter_for(window, options())?;
+            Ok((Scripted { ready, script }, presenter))
+        })
+        .unwrap();
+        assert_valid(&messages);
+    });
+}
+
+// The app.
+
+const SMALL: [u32; 2] = [320, 200];
+
+fn small() -> WindowAttributes {
+    let attributes = Window::default_attributes().with_position(PhysicalPosition::new(0, 0));
+    attributes.with_inner_size(PhysicalSize::<u32>::from(SMALL))
+}
+
+fn event_loop() -> EventLoop<()> {
+    // X11's switch serves Wayland too.
+    EventLoop::builder().with_any_thread(true).build().unwrap()
+}
+
+fn typed(event: &WindowEvent) -> Option<&str> {
+    let WindowEvent::KeyboardInput { event, .. } = event else { return None };
+    event.text.as_deref().filter(|_| event.state.is_pressed() && !event.repeat)
+}
+
+#[derive(Debug)]
+enum Failure {
+    Own(&'static str),
+    Vkstage(Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Vkstage(error)
+    }
+}
+
+/// What the app has been given.
+#[derive(Clone, Debug, Default)]
+struct Record {
+    events: Vec<WindowEvent>,
+    /// Each frame's.
+    extents: Vec<[u32; 2]>,
+}
+
+impl Record {
+    fn frames(&self) -> usize {
+        self.extents.len()
+    }
+
+    fn redraws(&self) -> usize {
+        self.events.iter().filter(|&event| *event == WindowEvent::RedrawRequested).count()
+    }
+
+    fn resizes(&self) -> usize {
+        self.events.iter().filter(|event| matches!(event, WindowEvent::Resized(_))).count()
+    }
+
+    fn keys(&self) -> usize {
+        self.events.iter().filter_map(typed).count()
+    }
+}
+
+type Step = Result<(), Failure>;
+/// It is given the number of the frame, from 1.
+type OnDraw<'a> = Box<dyn FnMut(usize, &mut Control<'_>) -> Step + 'a>;
+type OnEvent<'a> = Box<dyn FnMut(&WindowEvent, &mut Control<'_>) -> Step + 'a>;
+
+/// What an app does besides clearing its window, and what its user does.
+struct Script<'a> {
+    driver: Option<&'a Driver>,
+    on_draw: OnDraw<'a>,
+    on_event: OnEvent<'a>,
+    is_animating: Rc<Cell<bool>>,
+    other_window: Option<WindowAttributes>,
+    user: fn(&User),
+    record: Arc<Mutex<Record>>,
+}
+
+impl<'a> Script<'a> {
+    fn new() -> Self {
+        Self {
+            driver: None,
+            on_draw: Box::new(|_, _| Ok(())),
+            on_event: Box::new(|_, _| Ok(())),
+            is_animating: Rc::new(Cell::new(true)),
+            other_window: None,
+            user: |_| {},
+            record: Arc::default(),
+        }
+    }
+
+    fn on(driver: &'a Driver) -> Self {
+        Self { driver: Some(driver), ..Self::new() }
+    }
+
+    fn on_draw(self, hook: impl FnMut(usize, &mut Control<'_>) -> Step + 'a) -> Self {
+        Self { on_draw: Box::new(hook), ..self }
+    }
+
+    fn on_event(self, hook: impl FnMut(&WindowEvent, &mut Control<'_>) -> Step + 'a) -> Self {
+        Self { on_event: Box::new(hook), ..self }
+    }
+
+    fn on_request(self) -> Self {
+        self.is_animating.set(false);
+        self
+    }
+
+    fn with_user(self, user: fn(&User)) -> Self {
+        Self { user, ..self }
+    }
+
+    fn builder(&self) -> Builder<NoSurface> {
+        match self.driver {
+            Some(driver) => validated().library(driver.library()),
+            None => validated(),
+        }
+    }
+
+    /// Also checks that the user got to the end, with no validation error and nothing left alive.
+    fn run(mut self) -> Result<Record, Failure> {
+        let (builder, record) = (self.builder(), self.record.clone());
+        let messages = builder.messages().clone();
+        let mut started = None;
+        let event_loop = event_loop();
+        let waker = event_loop.create_proxy();
+        let outcome = vkstage::run_with(event_loop, |event_loop| {
+            let (ready, presenter) = start(builder.window(event_loop, small())?);
+            let other = self.other_window.take().map(|a| event_loop.create_window(a).unwrap());
+            let window = Arc::downgrade(presenter.window().unwrap());
+            let user = User { window, other, waker, record: record.clone() };
+            let play = self.user;
+            started = Some((thread::spawn(move || play(&user)), Arc::downgrade(ready.instance())));
+            Ok((Scripted { ready, script: self }, presenter))
+        });
+        let (user, instance) = started.unwrap();
+        user.join().unwrap();
+        assert_eq!(instance.strong_count(), 0, "something still holds the instance");
+        assert_valid(&messages);
+        outcome.map(|()| record.lock().unwrap().clone())
+    }
+}
+
+struct Scripted<'a> {
+    ready: Ready,
+    script: Script<'a>,
+}
+
+impl App for Scripted<'_> {
+    type Error = Failure;
+
+    fn draw(
+        &mut self,
+        frame: Frame,
+        control: &mut Control<'_>,
+    ) -> Result<impl GpuFuture + 'static, Failure> {
+        let mut record = self.script.record.lock().unwrap();
+        assert_eq!(record.events.last(), Some(&WindowEvent::RedrawRequested));
+        record.extents.push(frame.extent());
+        (self.script.on_draw)(record.frames(), control)?;
+        Ok(work(&self.ready, frame, |_, _| {}))
+    }
+
+    fn event(&mut self, event: &WindowEvent, control: &mut Control<'_>) -> Step {
+        self.script.record.lock().unwrap().events.push(event.clone());
+        (self.script.on_event)(event, control)
+    }
+
+    fn is_animating(&self) -> bool {
+        self.script.is_animating.get()
+    }
+}
+
+// The user.
+
+struct User {
+    window: Weak<Window>,
+    other: Option<Window>,
+    waker: EventLoopProxy<()>,
+    record: Arc<Mutex<Record>>,
+}
+
+impl User {
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().unwrap()
+    }
+
+    fn window_id(&self) -> String {
+        let id = u64::from(self.window.upgrade().unwrap().id());
+        wait_for("the window", || tool("wmctrl", &["-l"]).contains(&format!("{id:#010x}")));
+        id.to_string()
+    }
+
+    fn other_window(&self) -> &Window {
+        self.other.as_ref().unwrap()
+    }
+
+    fn is_minimised(&self) -> bool {
+        self.window.upgrade().unwrap().is_minimized().unwrap()
+    }
+
+    fn wait_for_more(&self, what: &str, more: usize, count: fn(&Record) -> usize) {
+        let goal = count(&self.record()) + more;
+        wait_for(what, || count(&self.record()) >= goal);
+    }
+
+    fn wait_for_event(&self, event: WindowEvent) {
+        wait_for(&format!("{event:?}"), || self.record().events.contains(&event));
+    }
+
+    fn press(&self, key: &str) {
+        let keys = self.record().keys();
+        tool("xdotool", &["key", key]);
+        wait_for("the key", || self.record().keys() > keys);
+    }
+
+    fn resize(&self, [width, height]: [u32; 2]) {
+        tool("wmctrl", &["-ir", &self.window_id(), "-e", &format!("0,-1,-1,{width},{height}")]);
+        self.wait_for_event(WindowEvent::Resized(PhysicalSize::new(width, height)));
+    }
+
+    fn close(&self) {
+        tool("wmctrl", &["-ic", &self.window_id()]);
+    }
+}
+
+fn id_of(window: &Window) -> String {
+    u64::from(window.id()).to_string()
+}
+
+/// Runs a program, and returns what it printed. wmctrl fails while the list of windows changes.
+fn tool(name: &str, arguments: &[&str]) -> String {
+    let mut printed = Vec::new();
+    wait_for(&format!("{name} {arguments:?} to succeed"), || {
+        let output = Command::new(name).args(arguments).output().expect(NEEDS_TOOLS);
+        printed = output.stdout;
+        output.status.success()
+    });
+    String::from_utf8(printed).unwrap()
+}
+
+// The desktops.
+
+const NEEDS_TOOLS: &str = "this test needs the tools that scripts/with-vulkan --for-tests installs";
+/// Only a hang reaches it.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+fn wait_for(what: &str, mut is_there: impl FnMut() -> bool) {
+    let deadline = Instant::now() + PATIENCE;
+    while !is_there() {
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        thread::sleep(Duration::from_millis(10));
+    }
+}
+
+enum Kind {
+    X11,
+    Wayland,
+}
+
+use Kind::{Wayland, X11};
+
+/// Runs `test` once on each kind of desktop.
+fn on(kinds: &[Kind], test: impl FnOnce()) {
+    let parent = |run_child: &dyn Fn(&[(&str, &OsStr)])| {
+        for kind in kinds {
+            let mut desktop = Desktop::new();
+            let (x11, wayland) = match kind {
+                X11 => (desktop.start_x11(), PathBuf::new()),
+                Wayland => (String::new(), desktop.start_weston()),
+            };
+            run_child(&[("DISPLAY", x11.as_ref()), ("WAYLAND_DISPLAY", wayland.as_ref())]);
+        }
+    };
+    in_children(parent, || {
+        // Nothing else would end the loop when the user's thread fails, or the loop hangs.
+        panic::set_hook(Box::new(|panic| {
+            let _ = writeln!(io::stderr(), "{panic}");
+            process::exit(1);
+        }));
+        thread::spawn(|| {
+            thread::sleep(2 * PATIENCE);
+            panic!("the loop did not end");
+        });
+        test();
+    });
+}
+
+/// A display server and its helpers, which end when this is dropped.
+struct Desktop {
+    folder: PathBuf,
+    programs: Vec<Child>,
+}
+
+impl Desktop {
+    fn new() -> Self {
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
+        // Not `scratch`: a socket's path must be short.
+        let name = format!("vkstage-{}-{}", process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
+        let folder = env::temp_dir().join(name);
+        fs::create_dir_all(&folder).unwrap();
+        Self { folder, programs: Vec::new() }
+    }
+
+    fn start_x11(&mut self) -> String {
+        let mut xvfb = Command::new("Xvfb");
+        xvfb.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]);
+        xvfb.args(["-screen", "0", "1024x768x24"]).stdout(Stdio::piped());
+        let mut number = String::new();
+        let printed = self.spawn(&mut xvfb).stdout.as_mut().unwrap();
+        BufReader::new(printed).read_line(&mut number).unwrap();
+        let display = format!(":{}", number.trim().parse::<u32>().expect("Xvfb did not start"));
+
+        let mut openbox = Command::new("openbox");
+        openbox.args(["--sm-disable", "--startup", "touch managed"]).current_dir(&self.folder);
+        // It goes to its home, and must not read the developer's settings.
+        openbox.env("HOME", &self.folder).env_remove("XDG_CONFIG_HOME");
+        self.spawn(openbox.env("DISPLAY", &display).stdout(Stdio::null()));
+        wait_for("openbox", || self.folder.join("managed").exists());
+        display
+    }
+
+    fn start_weston(&mut self) -> PathBuf {
+        let mut weston = Command::new("weston");
+        weston.args(["--backend=headless-backend.so", "--use-pixman", "--no-config"]);
+        weston.args(["--idle-time=0", "--socket=wayland"]).env("XDG_RUNTIME_DIR", &self.folder);
+        self.spawn(weston.stdout(Stdio::null()));
+        let socket = self.folder.join("wayland");
+        wait_for("weston", || std::os::unix::net::UnixStream::connect(&socket).is_ok());
+        socket
+    }
+
+    fn spawn(&mut self, command: &mut Command) -> &mut Child {
+        self.programs.push(command.stderr(Stdio::null()).spawn().expect(NEEDS_TOOLS));
+        self.programs.last_mut().unwrap()
+    }
+}
+
+impl Drop for Desktop {
+    fn drop(&mut self) {
+        for program in self.programs.iter_mut().rev() {
+            // `Child::kill` would give it no chance to remove its socket.
+            let _ = Command::new("sh").arg("-c").arg(format!("kill {}", program.id())).status();
+            let _ = program.wait();
+        }
+        let _ = fs::remove_dir_all(&self.folder);
+    }
+}
