@@ -66,6 +66,11 @@
 //! To make a frame wait for such work, end the work with `then_signal_semaphore_and_flush`, and draw
 //! with `frame.join(work).then_execute(..)`.
 //!
+//! The swapchain's images belong to the graphics queue. For another family to write them, as when a
+//! compute shader does the last pass, name its request in
+//! [`shared_with`](crate::PresentOptions::shared_with). [`frames`](crate::frames) says what work a
+//! presenter accepts.
+//!
 //! Some copy engines move only whole blocks of an image. To copy parts of images, ask for
 //! `transfer() & single_texel_copies()`. To have async compute only where it can really overlap
 //! drawing, ask for `(compute() & !graphics()).optional()`.

@@ -39,26 +39,37 @@
 //!
 //! Depend on winit 0.30 too, with its `android-native-activity` or `android-game-activity` feature.
 //!
-//! Android takes the surface away whenever the app leaves the screen, so `resumed` runs many times.
-//! Run the chain only the first time. The device and everything on it survive.
+//! Build the `EventLoop` with the `AndroidApp` that `android_main` is given, and pass it to
+//! [`run_with`](crate::run_with).
+//!
+//! Android takes the surface away whenever the app leaves the screen. The loop then suspends the
+//! presenter, and resumes it later; [a loop of your own](super::own_loop) must do the same. The device
+//! and everything on it survive. Whatever holds a swapchain image would keep the old surface alive, so
+//! keep framebuffers in a [`PerImage`](crate::PerImage), whose values go in time:
 //!
 //! ```
-//! # use vkstage::{Builder, PresentOptions};
+//! # use vkstage::{Builder, PerImage, PresentOptions};
 //! # let selected = Builder::new("Hello").surface(testkit::window())?.select()?;
 //! # let (ready, mut presenter) = selected.build_with_presenter(PresentOptions::new())?;
-//! # let mut framebuffers = presenter.views().to_vec();
-//! // In `suspended`. Framebuffers keep the old surface alive, so they go first.
-//! framebuffers.clear();
-//! presenter.suspend()?;
-//! assert!(ready.surface().is_none() && presenter.acquire()?.is_none());
+//! # let old_surface = std::sync::Arc::downgrade(&ready.surface().unwrap());
+//! let views = PerImage::new();
 //!
-//! // In each later `resumed`.
+//! // In each frame:
+//! # let frame = presenter.acquire()?.unwrap();
+//! views.get_or_make(&frame, || Ok::<_, vkstage::Error>(frame.view().clone()))?;
+//! presenter.present(frame)?;
+//!
+//! // In `suspended`:
+//! presenter.suspend()?;
+//! assert!(old_surface.upgrade().is_none() && presenter.acquire()?.is_none());
+//!
+//! // In each later `resumed`:
 //! presenter.resume()?;
 //! assert!(presenter.acquire()?.is_some_and(|frame| frame.images_changed()));
 //! # Ok::<(), vkstage::Error>(())
 //! ```
 //!
-//! The swapchain takes the screen's current rotation, which saves the system from turning every
-//! frame. The app must do so instead: rotate its projection by
-//! [`Presenter::transform`](crate::Presenter::transform). To leave that to the system, set
-//! `pre_transform` to `Identity` in [`adjust_swapchain`](crate::PresentOptions::adjust_swapchain).
+//! By default the app draws upright, and on a turned phone the system turns each frame. To save that
+//! work, choose [`pre_rotate`](crate::PresentOptions::pre_rotate), and rotate the projection by
+//! [`Presenter::transform`](crate::Presenter::transform) whenever the images change. On a quarter
+//! turn, their width is then the window's height.

@@ -4,6 +4,7 @@
 //!
 //! | Task | See |
 //! |---|---|
+//! | drawing only when something changes | [`App::is_animating`](crate::App::is_animating) |
 //! | a second window | [`Ready::presenter_for`](crate::Ready::presenter_for) |
 //! | a vsync switch | [`Presenter::set_present_modes`](crate::Presenter::set_present_modes) |
 //! | HDR | [`PresentOptions`](crate::PresentOptions) |
@@ -18,6 +19,8 @@ pub mod macos_and_android;
 pub mod moving_over;
 pub mod other_renderer;
 pub mod other_windows;
+pub mod own_loop;
+pub mod task_graph;
 // The page is always shown, and its example runs where it can compile.
 #[cfg(any(not(doctest), feature = "profiles"))]
 pub mod users_gpus;

@@ -29,6 +29,11 @@
 //! # Ok::<(), vkstage::Error>(())
 //! ```
 //!
+//! [`run`](crate::run) and [`handle_event`](crate::Presenter::handle_event) are for winit 0.30 alone.
+//! In the library's own loop, call `acquire` and `present`, and sleep until
+//! [`retry_at`](crate::Presenter::retry_at) when there was no frame. Do not draw while the window is
+//! hidden: on Wayland, a present with vsync waits until it is shown again.
+//!
 //! A window that is not `Send + Sync` cannot be kept alive by its surface. Make the instance
 //! yourself, make the surface with vulkano's unsafe `Surface::from_window_ref`, and enter the chain
 //! at [`from_surface`](crate::Builder::from_surface). The window must then outlive them all.

@@ -7,17 +7,13 @@
 //! [`window`](crate::Builder::window) does it all in the right order. It makes the instance, checks
 //! that there is a GPU, and only then opens the window and makes its surface.
 //!
-//! winit opens windows only inside its event loop, in `resumed`. This program does so, and exits:
+//! winit opens windows only inside its *event loop*, which hands an app its input and tells it when
+//! to draw. [`vkstage::run`](crate::run) runs that loop. It calls a function of yours once, as soon
+//! as a window can be opened, and the set-up goes there:
 //!
 //! ```
 //! use vkstage::Builder;
-//! use vkstage::winit::{
-//!     application::ApplicationHandler,
-//!     dpi::LogicalSize,
-//!     event::WindowEvent,
-//!     event_loop::{ActiveEventLoop, EventLoop},
-//!     window::{Window, WindowId},
-//! };
+//! use vkstage::winit::{dpi::LogicalSize, event_loop::ActiveEventLoop, window::Window};
 //!
 //! fn start(event_loop: &ActiveEventLoop) -> vkstage::Result<()> {
 //!     let attributes = Window::default_attributes().with_inner_size(LogicalSize::new(640, 480));
@@ -25,29 +21,13 @@
 //!     assert!(builder.instance().enabled_extensions().khr_surface);
 //!     Ok(())
 //! }
-//!
-//! struct App {
-//!     outcome: vkstage::Result<()>,
-//! }
-//!
-//! impl ApplicationHandler for App {
-//!     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-//!         self.outcome = start(event_loop);
-//!         event_loop.exit();
-//!     }
-//!
-//!     fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, _: WindowEvent) {}
-//! }
-//!
-//! fn main() -> vkstage::Result<()> {
-//!     let mut app = App { outcome: Ok(()) };
-//!     EventLoop::new()?.run_app(&mut app)?;
-//!     app.outcome
-//! }
+//! # testkit::in_event_loop(|event_loop| Ok(start(event_loop)?));
 //! ```
 //!
-//! The next three chapters show only what goes inside `start`. If the app has a window already, pass
-//! it to [`surface`](crate::Builder::surface) instead.
+//! The next three chapters add to `start`. In the [last](super::ch6_presenting) it returns the app,
+//! and `run` takes over. An app with [a loop of its own](crate::recipes::own_loop) does the same in
+//! winit's `resumed`. If it has a window already, it passes that to
+//! [`surface`](crate::Builder::surface) instead.
 //!
 //! # What the stage guarantees
 //!

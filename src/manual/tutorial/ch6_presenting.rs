@@ -9,35 +9,41 @@
 //! while the window has no size. A [`Presenter`](crate::Presenter) sees to all that. To get one, end
 //! the chain with `build_with_presenter`.
 //!
-//! This whole program fades a window from black to blue, and exits:
+//! [`run`](crate::run) takes the presenter and an [`App`](crate::App). Whenever the window wants a
+//! frame, it acquires an image, has the app draw, and presents. It also follows resizes, sleeps while
+//! the window is minimised, and ends when it is closed. This whole program fades a window from black
+//! to blue, and exits:
 //!
 //! ```
-//! use vkstage::{Builder, PresentOptions, Presenter, Ready};
+//! use std::error::Error;
 //! use vkstage::vulkano::{command_buffer::*, image::ImageUsage, sync::GpuFuture};
-//! use vkstage::winit::{application::ApplicationHandler, event::WindowEvent};
-//! use vkstage::winit::{event_loop::*, window::*};
+//! use vkstage::winit::{event_loop::ActiveEventLoop, window::Window};
+//! use vkstage::{App, Builder, Control, Frame, PresentOptions, Presenter, Ready};
 //!
-//! type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+//! type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 //!
 //! struct Fade {
 //!     ready: Ready,
-//!     presenter: Presenter,
 //!     blue: f32,
 //! }
 //!
-//! impl Fade {
-//!     fn new(event_loop: &ActiveEventLoop) -> Result<Self> {
-//!         let (ready, presenter) = Builder::new("Tutorial")
-//!             .window(event_loop, Window::default_attributes())?
-//!             .select()?
-//!             // Clearing an image counts as a transfer to it.
-//!             .build_with_presenter(PresentOptions::new().require(ImageUsage::TRANSFER_DST))?;
-//!         Ok(Self { ready, presenter, blue: 0.0 })
-//!     }
+//! fn start(event_loop: &ActiveEventLoop) -> Result<(Fade, Presenter)> {
+//!     let (ready, presenter) = Builder::new("Tutorial")
+//!         .window(event_loop, Window::default_attributes())?
+//!         .select()?
+//!         // Clearing an image counts as a transfer to it.
+//!         .build_with_presenter(PresentOptions::new().require(ImageUsage::TRANSFER_DST))?;
+//!     Ok((Fade { ready, blue: 0.0 }, presenter))
+//! }
 //!
-//!     fn draw(&mut self) -> Result {
-//!         // Acquire. There is no frame while the window is minimised.
-//!         let Some(frame) = self.presenter.acquire()? else { return Ok(()) };
+//! impl App for Fade {
+//!     type Error = Box<dyn Error>;
+//!
+//!     fn draw(&mut self, frame: Frame, control: &mut Control) -> Result<impl GpuFuture + 'static> {
+//!         self.blue += 0.02;
+//!         if self.blue >= 1.0 {
+//!             control.exit();
+//!         }
 //!
 //!         // Record what to draw.
 //!         let queue = self.ready.graphics_queue();
@@ -51,53 +57,33 @@
 //!             ..ClearColorImageInfo::image(frame.image().clone())
 //!         })?;
 //!
-//!         // Once the image is free, run the commands; once they are done, present.
-//!         self.presenter.present(frame.then_execute(queue.clone(), commands.build()?)?)?;
-//!         assert_eq!(self.ready.messages().error_count(), 0);
-//!         self.blue += 0.01;
-//!         Ok(())
+//!         // Once the image is free, run the commands. Once they are done, it is presented.
+//!         Ok(frame.then_execute(queue.clone(), commands.build()?)?)
 //!     }
 //! }
-//!
-//! struct App {
-//!     fade: Option<Fade>,
-//!     outcome: Result,
-//! }
-//!
-//! impl ApplicationHandler for App {
-//!     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-//!         self.outcome = Fade::new(event_loop).map(|fade| self.fade = Some(fade));
-//!     }
-//!
-//!     fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-//!         match (event, &mut self.fade) {
-//!             (WindowEvent::Resized(size), Some(fade)) => fade.presenter.resize(size),
-//!             (WindowEvent::CloseRequested, _) => self.fade = None,
-//!             _ => {}
-//!         }
-//!     }
-//!
-//!     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-//!         match &mut self.fade {
-//!             Some(fade) if fade.blue < 1.0 && self.outcome.is_ok() => self.outcome = fade.draw(),
-//!             _ => event_loop.exit(),
-//!         }
-//!     }
-//! }
+//! # impl Drop for Fade {
+//! #     fn drop(&mut self) {
+//! #         assert!(self.blue >= 1.0);
+//! #         assert_eq!(self.ready.messages().error_count(), 0);
+//! #     }
+//! # }
 //!
 //! fn main() -> Result {
-//!     let event_loop = EventLoop::new().map_err(vkstage::Error::from)?;
-//!     event_loop.set_control_flow(ControlFlow::Poll);
-//!     let mut app = App { fade: None, outcome: Ok(()) };
-//!     event_loop.run_app(&mut app)?;
-//!     app.outcome
+//!     vkstage::run(start)
 //! }
 //! ```
 //!
-//! A real app keeps things that depend on the images, such as framebuffers and a depth buffer. It
-//! remakes them whenever [`Frame::images_changed`](crate::Frame::images_changed) is true, as the
-//! `triangle` example does. [`PresentOptions`](crate::PresentOptions) sets the format, vsync and the
-//! number of frames in flight.
+//! # What a real app keeps
+//!
+//! | Kind | Example | How |
+//! |---|---|---|
+//! | holds a swapchain image | a framebuffer | in a [`PerImage`](crate::PerImage), which drops it when the image goes |
+//! | has the images' size or format | a depth image, a pipeline | remake it when [`Frame::images_changed`](crate::Frame::images_changed) is true |
+//! | is written by the CPU in each frame | a uniform buffer | one for each [`Frame::slot`](crate::Frame::slot), as the GPU may still be reading the last |
+//!
+//! The `triangle` example has the first kind, and `modern` the others.
+//! [`PresentOptions`](crate::PresentOptions) sets the format, vsync and the number of frames in
+//! flight. [`frames`](crate::frames) says what happens when a driver or a frame goes wrong.
 //!
 //! # Clean-up
 //!

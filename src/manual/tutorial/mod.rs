@@ -17,10 +17,17 @@
 //! 5. [The logical device](ch5_device)
 //! 6. [Presenting and clean-up](ch6_presenting)
 //!
-//! To follow along, an app needs only `vkstage` in its `Cargo.toml`: `vulkano` and `winit` are
-//! re-exported, in the versions that match. The machine needs a Vulkan driver, and should have the
-//! validation layer. On Debian and Ubuntu those are `mesa-vulkan-drivers` and
-//! `vulkan-validationlayers`. On Windows and macOS, install the Vulkan SDK.
+//! To follow along, an app needs only vkstage: `vulkano` and `winit` are re-exported, in the versions
+//! that match. It is on no registry, so depend on a checkout or on its git repository:
+//!
+//! ```toml
+//! [dependencies]
+//! vkstage = { path = "../vkstage" } # or { git = "<the repository's URL>" }
+//! ```
+//!
+//! The machine needs a Vulkan driver, and should have the validation layer. On Debian and Ubuntu
+//! those are `mesa-vulkan-drivers` and `vulkan-validationlayers`. On Windows and macOS, install the
+//! Vulkan SDK.
 
 pub mod ch1_instance;
 pub mod ch2_surface;

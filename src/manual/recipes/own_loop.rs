@@ -1,0 +1,118 @@
+//! An event loop of your own.
+//!
+//! [`run`](crate::run) serves one window, and passes on only that window's events. For more windows,
+//! device events or user events, implement winit's `ApplicationHandler`, and keep these rules:
+//!
+//! | In | Do | Because |
+//! |---|---|---|
+//! | `resumed` | set up the first time, and [`resume`](crate::Presenter::resume) after that | Android and iOS call it many times |
+//! | `suspended` | [`suspend`](crate::Presenter::suspend) | Android takes the surface away |
+//! | `window_event` | pass each to [`handle_event`](crate::Presenter::handle_event) | it follows size, scale and occlusion |
+//! | `RedrawRequested` | draw, and request the next redraw | drawing from `about_to_wait` hangs on Wayland once the window is minimised, and stops on Windows while it is dragged |
+//! | `about_to_wait` | sleep until [`retry_at`](crate::Presenter::retry_at), and then draw directly | Wayland holds redraw events back after a present that failed |
+//! | `exiting` | drop the presenter | a surface must go while the display is connected |
+//!
+//! ```
+//! use std::time::Instant;
+//! use vkstage::winit::{application::ApplicationHandler, event::WindowEvent};
+//! use vkstage::winit::{event_loop::*, window::*};
+//! use vkstage::{Builder, PresentOptions, Presenter, Ready, Result};
+//!
+//! struct Graphics {
+//!     ready: Ready,
+//!     presenter: Presenter,
+//!     retry_at: Option<Instant>,
+//! }
+//!
+//! impl Graphics {
+//!     fn new(event_loop: &ActiveEventLoop) -> Result<Self> {
+//!         let (ready, presenter) = Builder::new("Hello")
+//!             .window(event_loop, Window::default_attributes())?
+//!             .select()?
+//!             .build_with_presenter(PresentOptions::new())?;
+//!         Ok(Self { ready, presenter, retry_at: None })
+//!     }
+//!
+//!     fn draw(&mut self) -> Result<()> {
+//!         if let Some(frame) = self.presenter.acquire()? {
+//!             self.presenter.present(frame)?; // or `frame.then_execute(queue, commands)`
+//!         }
+//!         self.retry_at = self.presenter.retry_at();
+//!         if self.retry_at.is_none() {
+//!             self.request_redraw();
+//!         }
+//!         Ok(())
+//!     }
+//!
+//!     fn request_redraw(&self) {
+//!         self.presenter.window().expect("it is a winit window").request_redraw();
+//!     }
+//! }
+//!
+//! struct App {
+//!     graphics: Option<Graphics>,
+//!     outcome: Result<()>,
+//! }
+//!
+//! impl App {
+//!     /// winit's handlers cannot return an error, so the first is kept for `main`.
+//!     fn attempt(&mut self, event_loop: &ActiveEventLoop, step: fn(&mut Graphics) -> Result<()>) {
+//!         if let (Some(graphics), Ok(())) = (&mut self.graphics, &self.outcome) {
+//!             self.outcome = step(graphics).inspect_err(|_| event_loop.exit());
+//!         }
+//!     }
+//! }
+//!
+//! impl ApplicationHandler for App {
+//!     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+//!         if self.graphics.is_none() {
+//!             let made = Graphics::new(event_loop).inspect_err(|_| event_loop.exit());
+//!             self.outcome = made.map(|graphics| self.graphics = Some(graphics));
+//!         }
+//!         self.attempt(event_loop, |graphics| {
+//!             graphics.request_redraw();
+//!             graphics.presenter.resume()
+//!         });
+//!     }
+//!
+//!     fn suspended(&mut self, event_loop: &ActiveEventLoop) {
+//!         self.attempt(event_loop, |graphics| graphics.presenter.suspend());
+//!     }
+//!
+//!     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+//!         let Some(graphics) = &mut self.graphics else { return };
+//!         graphics.presenter.handle_event(&event);
+//!         # assert_eq!(graphics.ready.messages().error_count(), 0);
+//!         # let is_done = graphics.presenter.presented_count() >= 10;
+//!         # let event = if is_done { WindowEvent::CloseRequested } else { event };
+//!         match event {
+//!             WindowEvent::RedrawRequested => self.attempt(event_loop, Graphics::draw),
+//!             WindowEvent::CloseRequested => event_loop.exit(),
+//!             _ => {}
+//!         }
+//!     }
+//!
+//!     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+//!         self.attempt(event_loop, |graphics| match graphics.retry_at {
+//!             Some(at) if at <= Instant::now() => graphics.draw(),
+//!             _ => Ok(()),
+//!         });
+//!         let retry_at = self.graphics.as_ref().and_then(|graphics| graphics.retry_at);
+//!         event_loop.set_control_flow(retry_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+//!     }
+//!
+//!     fn exiting(&mut self, _: &ActiveEventLoop) {
+//!         self.graphics = None;
+//!     }
+//! }
+//!
+//! fn main() -> Result<()> {
+//!     let mut app = App { graphics: None, outcome: Ok(()) };
+//!     EventLoop::new()?.run_app(&mut app)?;
+//!     app.outcome
+//! }
+//! ```
+//!
+//! For several windows, keep a presenter and a `retry_at` for each, and sleep until the earliest.
+//! [`release_window`](crate::Ready::release_window) lets the first one close before the others. The
+//! `two_windows` example does all that.
