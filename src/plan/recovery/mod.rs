@@ -3,10 +3,13 @@
 //! It has no driver and no clock of its own. The presenter reports each [`Event`], and carries out
 //! the [`Step`] that it gets back.
 
+mod repair;
 mod suboptimal;
 #[cfg(test)]
 mod tests;
 mod timeouts;
+
+pub(crate) use repair::Repair;
 
 use std::time::{Duration, Instant};
 use suboptimal::Suboptimal;
@@ -77,15 +80,6 @@ pub(crate) enum Step {
     Warn,
     /// Give the app the error.
     Fail,
-}
-
-/// What must happen before the next frame, least drastic first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Repair {
-    /// Ask the surface again, and rebuild if the settings differ.
-    Check,
-    Rebuild,
-    ReleaseSurface,
 }
 
 #[derive(Clone, Debug)]
