@@ -2,6 +2,7 @@
 
 mod capabilities;
 mod compile_fail;
+mod layers;
 mod predicates;
 #[cfg(feature = "profiles")]
 mod profiles;
