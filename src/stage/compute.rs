@@ -55,7 +55,7 @@ impl Builder<NoSurface> {
 impl Builder<WithInstance> {
     /// The instance, with its enabled layers and extensions.
     pub fn instance(&self) -> &Arc<Instance> {
-        &self.0.candidates.vulkan.instance
+        self.0.candidates.vulkan.instance()
     }
 
     /// Every GPU, in the loader's order.

@@ -67,7 +67,7 @@ pub(super) struct ForPresenters {
 impl<Kind> Ready<Kind> {
     /// The instance.
     pub fn instance(&self) -> &Arc<Instance> {
-        &self.vulkan.instance
+        self.vulkan.instance()
     }
 
     /// The GPU, as vulkano's handle.
@@ -103,7 +103,7 @@ impl<Kind> Ready<Kind> {
 
     /// Validation's messages, and its count of errors.
     pub fn messages(&self) -> &Messages {
-        &self.vulkan.messages
+        self.vulkan.messages()
     }
 
     /// Waits until every queue is idle. Unlike vulkano's `Device::wait_idle`, it is safe.

@@ -27,7 +27,7 @@ impl WithSurface {
         gpus: Vec<Gpu>,
         source: impl Source + 'static,
     ) -> Result<Self> {
-        let window = WindowSurface::new(vulkan.instance.clone(), source);
+        let window = WindowSurface::new(vulkan.instance().clone(), source);
         let surface = window.get_or_create()?;
         let gpus = gpus.into_iter().map(|gpu| gpu.with_surface(&surface)).collect();
         Ok(Self { window, candidates: Candidates::new(vulkan, gpus) })
@@ -71,7 +71,7 @@ impl Builder<WithSurface> {
 
     /// The instance, with its enabled layers and extensions.
     pub fn instance(&self) -> &Arc<Instance> {
-        &self.0.candidates.vulkan.instance
+        self.0.candidates.vulkan.instance()
     }
 
     /// Every GPU, in the loader's order.

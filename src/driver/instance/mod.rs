@@ -34,8 +34,8 @@ use vulkano::{
 /// An instance, with what keeps its messages coming.
 #[derive(Clone, Debug)]
 pub(crate) struct Vulkan {
-    pub instance: Arc<Instance>,
-    pub messages: Messages,
+    instance: Arc<Instance>,
+    messages: Messages,
     _messenger: Option<Arc<DebugUtilsMessenger>>,
 }
 
@@ -61,6 +61,14 @@ impl Vulkan {
             log::info!("the Vulkan loader said: {error}");
         }
         Ok((vulkan, gpus))
+    }
+
+    pub fn instance(&self) -> &Arc<Instance> {
+        &self.instance
+    }
+
+    pub fn messages(&self) -> &Messages {
+        &self.messages
     }
 
     pub fn describe(settings: &Settings) -> Result<System> {
