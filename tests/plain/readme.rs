@@ -54,9 +54,9 @@ fn the_whole_program_has_at_most_30_lines_as_rustfmt_lays_it_out() {
     let [program] = programs[..] else { panic!("there are {} programs", programs.len()) };
     let (_, program) = program.split_once('\n').unwrap();
 
-    // It finds the project's settings from the working directory.
+    // As in a new project: these defaults are stricter than this project's settings.
     let mut rustfmt = Command::new("rustfmt")
-        .arg("--edition=2024")
+        .args(["--edition=2024", "--config=use_small_heuristics=Default"])
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()
