@@ -1,5 +1,5 @@
-//! Two windows on one device, in the app's own event loop. Either can be closed first. `--frames N`
-//! ends it once a window has shown N frames.
+//! Two windows on one device, in the app's own event loop. Either can be closed first. They are
+//! drawn on request; `--frames N` draws all the time instead, and ends once one has shown N frames.
 
 mod common;
 
@@ -92,7 +92,10 @@ impl TwoWindows {
             WindowEvent::RedrawRequested if self.args.is_done(ready, &pane.presenter) => {
                 self.panes.clear();
             }
-            WindowEvent::RedrawRequested => pane.draw(ready)?,
+            WindowEvent::RedrawRequested => pane.draw(ready, &self.args)?,
+            WindowEvent::Resized(_) | WindowEvent::Occluded(false) => {
+                pane.window().request_redraw()
+            }
             WindowEvent::CloseRequested => drop(self.panes.remove(&id)),
             _ => {}
         }
@@ -107,7 +110,7 @@ impl TwoWindows {
         for pane in self.panes.values_mut() {
             // Not by `request_redraw`: Wayland holds that back after a present that failed.
             if pane.retry_at.is_some_and(|at| at <= Instant::now()) {
-                pane.draw(ready)?;
+                pane.draw(ready, &self.args)?;
             }
         }
         let wake_at = self.panes.values().filter_map(|pane| pane.retry_at).min();
@@ -128,12 +131,12 @@ impl Pane {
         self.presenter.window().expect("both windows are winit's")
     }
 
-    fn draw(&mut self, ready: &Ready) -> Result {
+    fn draw(&mut self, ready: &Ready, args: &Args) -> Result {
         if let Some(frame) = self.presenter.acquire()? {
             self.presenter.present(common::clear(ready, frame, self.color)?)?;
         }
         self.retry_at = self.presenter.retry_at();
-        if self.retry_at.is_none() {
+        if self.retry_at.is_none() && args.frames.is_some() {
             self.window().request_redraw();
         }
         Ok(())
