@@ -57,6 +57,16 @@
 //! that cannot be read gets an `error` line, and makes the exit status 1. Standard error gets the
 //! share that fits and the commonest reasons why the rest do not.
 //!
-//! **That share counts reports, not users.** On vulkan.gpuinfo.org one GPU has a report for
-//! each driver that anyone tried, old ones included, however few people own it. GPUs on which
-//! something could not be checked count as fitting, and the summary says how many there are.
+//! **That share counts reports, not users.** On vulkan.gpuinfo.org one GPU has a report for each
+//! driver that anyone tried, old ones included, however few people own it. GPUs on which something
+//! could not be checked count as fitting, and the summary says how many there are.
+//!
+//! It holds one file at a time:
+//!
+//! | Caps Viewer reports | CPU time | Peak memory |
+//! |---|---|---|
+//! | 1,462 (112 MB) | 1.6 s | 4.5 MiB |
+//! | the same, ten times over | 15.8 s | 4.7 MiB |
+//!
+//! These are medians of three runs of the release build with the arguments above, by GNU `time`
+//! (user plus system), on one core of an AMD EPYC with the files in the page cache.
