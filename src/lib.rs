@@ -33,6 +33,8 @@
 //! - A task in mind, or coming from vulkano-util: the [`recipes`].
 //! - The reference starts at [`Builder`]. It leads to [`Ready`], which holds the device, and to
 //!   [`Presenter`], which shows frames. [`gpu`] and [`queue`] hold the predicates.
+//! - No event loop yet: [`run`] is one.
+//! - What happens when a window or a driver misbehaves: [`frames`].
 //! - Time and memory, beside hand-written vulkano: [`cost`].
 //!
 //! # Three verbs
