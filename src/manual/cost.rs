@@ -1,13 +1,42 @@
-//! What vkstage costs in time and memory, beside hand-written vulkano and vulkano-util.
+//! What vkstage costs, beside hand-written vulkano and vulkano-util.
 //!
-//! No difference in time can be told from noise. Each ratio is vkstage's figure over the other
-//! program's, with its 95% interval.
+//! One program is written three ways: an 800×600 window, cleared in every frame. The hand-written
+//! one has the usual vulkano loop, with no error recovery and no semaphore before the present. Each
+//! ratio is vkstage's figure over the other program's, from the same run.
+//!
+//! # A steady frame
+//!
+//! | In each frame | vkstage | Hand-written | vulkano-util |
+//! |---|---|---|---|
+//! | **instructions outside the driver** | 26,700 | 27,800 | 28,000 |
+//! | ratio | | 0.96 | 0.95 |
+//! | **calls into the driver** | 12 | 13 | 14 |
+//! | `vkAcquireNextImage2KHR` | 1 | 1 | 1 |
+//! | recording the clear | 5 | 5 | 5 |
+//! | `vkQueueSubmit` | 1 | 2 | 2 |
+//! | `vkQueuePresentKHR` | 1 | 1 | 1 |
+//! | `vkWaitForFences`, polls included | 2 | 2 | 3 |
+//! | `vkResetFences` | 2 | 2 | 2 |
+//!
+//! Over half of the instructions are vulkano recording the clear, which is the same in all three.
+//! Each also calls `vkResetCommandPool` once in 32 frames.
+//!
+//! # While minimised
+//!
+//! An app on [`run`](crate::run) that draws all the time draws nothing while it is minimised.
+//!
+//! | Share of a core | Shown | Minimised |
+//! |---|---|---|
+//! | X11, under openbox | 17% | 0.08% |
+//! | Wayland, under weston | 2.2% | under 0.01% |
+//!
+//! # Time and memory
+//!
+//! These are from release 0.1.0. A ratio comes with its 95% interval.
 //!
 //! | | vkstage | Over hand-written | Over vulkano-util |
 //! |---|---|---|---|
 //! | start-up to the first frame | 59.7 ms | 1.00 (0.99 to 1.01) | 1.01 (0.99 to 1.02) |
-//! | 100 cleared frames | 209 ms | 1.00 (0.99 to 1.01) | 1.00 (0.99 to 1.02) |
-//! | 1,000 cleared frames | 1,636 ms | 1.04 (0.95 to 1.10) | 1.03 (0.97 to 1.07) |
 //! | peak memory | 67.6 MiB | 0.5 MiB more | 0.4 MiB more |
 //!
 //! | Planning alone | Time | |
@@ -17,20 +46,31 @@
 //! | 1 GPU of 16 families, 64 requests | 1.3 ms | |
 //!
 //! Frames in flight gain nothing on this driver. lavapipe finishes each frame, and copies it to the
-//! X server, inside the present call. vkstage and vulkano together take about 4% of the program's
-//! CPU time in the frame loop.
+//! X server, inside the present call.
 //!
 //! # Method
 //!
 //! ```text
 //! scripts/with-vulkan --for-tests cargo bench
+//! scripts/with-vulkan --for-tests cargo bench -- instructions minimised
+//! scripts/with-vulkan --for-tests cargo bench -- start-up --rounds 51
 //! ```
 //!
-//! It takes several minutes. The figures are from 2 shared cores of an AMD EPYC, with lavapipe
-//! (Mesa 22.3) under Xvfb, Rust 1.95, release builds and no validation.
+//! All four parts take a few minutes. A part whose tools are missing says what to install, and is
+//! skipped. The figures are from 2 shared cores of an AMD EPYC, with lavapipe (Mesa 22.3), glibc
+//! 2.36, Rust 1.95, release builds and no validation. Each run is a process of its own.
 //!
-//! The same program is written three ways: an 800×600 window, cleared in every frame. The
-//! hand-written one has the usual vulkano loop, with no error recovery and no semaphore before the
-//! present. Each run is a process of its own, and the three take turns: 301 rounds for start-up and
-//! 100 frames, and 21 rounds for 1,000 frames and memory. A figure is the median of its runs, and a
-//! ratio is the median of the ratios within each round. The planner is timed between the rounds.
+//! - **`instructions`** needs valgrind. Callgrind counts what the drawing thread runs in each frame,
+//!   from the acquire to the present: vkstage, vulkano, `malloc`, `memcpy` and the rest. Every call
+//!   into the Vulkan loader or the driver is taken off, with all that it calls, and counted by name.
+//!   The figure is the difference between runs of 72 and 200 frames, over 128. The programs pause
+//!   for 16 ms between frames, as for a display, so each finds its last frame finished. The event
+//!   loop is not counted.
+//! - **`minimised`** needs Xvfb with openbox, or weston. It adds up the CPU time of all the app's
+//!   threads, the driver's too: for 3 s while shown, and for 10 s from 1 s after the window is
+//!   minimised. The share while shown is mostly lavapipe's, and varies with the machine's load.
+//! - **`start-up`** has 301 rounds under Xvfb, in which the three programs take turns. A figure is
+//!   the median of its runs, and a ratio is the median of the ratios within each round. The planner
+//!   is timed between the rounds.
+//! - **`frames`** times 300 frames in the same way, in 31 rounds, and gives the peak memory. It shows
+//!   a needless wait, which a count of instructions cannot.
