@@ -117,7 +117,7 @@ fn a_covered_window_stops_drawing_and_another_windows_events_are_not_its_own() {
             cover.set_visible(true);
             user.wait_for_event(WindowEvent::Occluded(true));
             let frames = user.record().frames();
-            tool("wmctrl", &["-ic", &id_of(&cover)]);
+            tool("wmctrl", &["-ic", &id_of(cover)]);
             user.wait_for_more("redraws", 5, Record::redraws);
             assert_eq!(user.record().frames(), frames);
 
@@ -213,28 +213,32 @@ fn with_no_frame_it_sleeps_and_wakes_by_itself() {
     on(&[X11, Wayland], || {
         let driver = Simulation::new().start();
         let (redraws, first_redraw) = (Cell::new(0), Cell::new(None));
-        let script = Script::on(&driver).on_request().on_event(|event, _| {
+        let script = Script::on(&driver).on_request().on_event(|event, control| {
             if *event == WindowEvent::RedrawRequested {
                 redraws.set(redraws.get() + 1);
                 if redraws.get() == 1 {
                     first_redraw.set(Some(Instant::now()));
                     driver.fail(Fault::new("vkQueuePresent", vk::Result::ERROR_OUT_OF_DATE_KHR));
                     driver.fail(Fault::new("vkAcquireNextImage", vk::Result::TIMEOUT));
-                } else if redraws.get() == 100 {
+                } else if redraws.get() == 10 {
+                    // As after a present that never reached the compositor. On Wayland, winit now
+                    // holds redraw events back.
+                    control.window().pre_present_notify();
+                } else if redraws.get() == 50 {
                     driver.heal();
                 }
             }
             Ok(())
         });
         let script = script.on_draw(|_, control| {
-            if redraws.get() >= 100 {
+            if redraws.get() >= 50 {
                 control.exit();
             }
             Ok(())
         });
         script.run().unwrap();
         // Each pause is at least 5 ms, and the window manager may cut a few short.
-        assert!(first_redraw.get().unwrap().elapsed() > 80 * Duration::from_millis(5));
+        assert!(first_redraw.get().unwrap().elapsed() > 40 * Duration::from_millis(5));
     });
 }
 
@@ -421,7 +425,8 @@ fn the_first_window_closes_while_another_lives() {
             ready.release_window();
             first.set(Some(presenter));
 
-            let window = Arc::new(event_loop.create_window(small().with_title("Second")).unwrap());
+            let beside = small().with_title("Second").with_position(PhysicalPosition::new(400, 0));
+            let window = Arc::new(event_loop.create_window(beside).unwrap());
             let presenter = ready.presenter_for(window, options())?;
             Ok((Scripted { ready, script }, presenter))
         })
@@ -435,8 +440,11 @@ fn the_first_window_closes_while_another_lives() {
 const SMALL: [u32; 2] = [320, 200];
 
 fn small() -> WindowAttributes {
-    let attributes = Window::default_attributes().with_position(PhysicalPosition::new(0, 0));
-    attributes.with_inner_size(PhysicalSize::<u32>::from(SMALL))
+    Window::default_attributes()
+        .with_position(PhysicalPosition::new(0, 0))
+        .with_inner_size(PhysicalSize::<u32>::from(SMALL))
+        // weston 10's software renderer can crash when winit's title bar grows.
+        .with_decorations(false)
 }
 
 fn event_loop() -> EventLoop<()> {
@@ -689,7 +697,8 @@ use Kind::{Wayland, X11};
 
 /// Runs `test` once on each kind of desktop.
 fn on(kinds: &[Kind], test: impl FnOnce()) {
-    let parent = |run_child: &dyn Fn(&[(&str, &OsStr)])| {
+    type RunChild<'a> = &'a dyn Fn(&[(&str, &OsStr)]);
+    let parent = |run_child: RunChild<'_>| {
         for kind in kinds {
             let mut desktop = Desktop::new();
             let (x11, wayland) = match kind {
@@ -738,10 +747,14 @@ impl Desktop {
         BufReader::new(printed).read_line(&mut number).unwrap();
         let display = format!(":{}", number.trim().parse::<u32>().expect("Xvfb did not start"));
 
+        // The animation would take the window off the screen, so that it counted as covered too.
+        let settings = "<openbox_config xmlns='http://openbox.org/3.4/rc'>\
+            <theme><animateIconify>no</animateIconify></theme></openbox_config>";
+        fs::write(self.folder.join("rc.xml"), settings).unwrap();
         let mut openbox = Command::new("openbox");
-        openbox.args(["--sm-disable", "--startup", "touch managed"]).current_dir(&self.folder);
-        // It goes to its home, and must not read the developer's settings.
-        openbox.env("HOME", &self.folder).env_remove("XDG_CONFIG_HOME");
+        openbox.args(["--sm-disable", "--startup", "touch managed", "--config-file"]);
+        // It runs the command in its home, and writes a log there.
+        openbox.arg(self.folder.join("rc.xml")).env("HOME", &self.folder);
         self.spawn(openbox.env("DISPLAY", &display).stdout(Stdio::null()));
         wait_for("openbox", || self.folder.join("managed").exists());
         display
