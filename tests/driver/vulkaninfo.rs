@@ -62,9 +62,14 @@ fn the_file_agrees_with_the_driver() {
     assert_same_identity(&read, &live);
     assert_same_abilities(&read, &live);
     assert_eq!(read.features(), live.features());
+    // Newer versions of vulkaninfo write only the flags that fit in 32 bits.
+    let wide = FormatFeatures::SAMPLED_IMAGE_DEPTH_COMPARISON
+        | FormatFeatures::STORAGE_READ_WITHOUT_FORMAT
+        | FormatFeatures::STORAGE_WRITE_WITHOUT_FORMAT;
     for format in [Format::B8G8R8A8_SRGB, Format::D32_SFLOAT, Format::R32_UINT] {
         let features = |gpu: &GpuInfo| {
-            gpu.format_properties(format).map(|p| (p.optimal_tiling_features, p.buffer_features))
+            let properties = gpu.format_properties(format).unwrap();
+            (properties.optimal_tiling_features - wide, properties.buffer_features - wide)
         };
         assert_eq!(features(&read), features(&live), "{format:?}");
     }
