@@ -1,8 +1,8 @@
 //! Random chains of futures, checked by synchronisation validation and against a model.
 
 use crate::{
+    renderer::{Command, Renderer},
     support::options,
-    work::{Command, Renderer},
 };
 use proptest::{collection::vec, option, prelude::*, sample::select, test_runner::RngSeed};
 use std::{convert::identity, sync::Arc};

@@ -9,6 +9,7 @@ mod gpus;
 mod machines;
 mod platform;
 mod recovery;
+mod renderer;
 mod setup;
 mod support;
 mod surfaces;

@@ -3,28 +3,27 @@
 //! winit allows a process one loop, so each test runs in a child process, on a desktop of its own.
 //! The app runs on the test's thread, and another thread plays its user.
 
+mod app;
+mod servers;
+mod user;
+
 use crate::support::*;
+use app::{Failure, SMALL, Script, Scripted, event_loop, small};
 use ash::vk;
+use servers::{
+    Kind::{Wayland, X11},
+    on, wait_for,
+};
 use std::{
     cell::Cell,
-    env,
-    ffi::OsStr,
-    fs,
-    io::{self, BufRead, BufReader, Write},
-    panic,
-    path::PathBuf,
-    process::{self, Child, Command, Stdio},
-    rc::Rc,
-    sync::{
-        Arc, Mutex, MutexGuard, Weak,
-        atomic::{AtomicUsize, Ordering},
-    },
+    sync::Arc,
     thread,
     time::{Duration, Instant},
 };
 use testkit::{Driver, Fault, Simulation};
+use user::{Record, User, id_of, tool, typed};
 use vkstage::{
-    App, Builder, Control, Error, Frame, NoSurface, Presenter, Ready,
+    App, Control, Error, Frame, Presenter, Ready,
     vulkano::{
         buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer},
         memory::allocator::{AllocationCreateInfo, MemoryTypeFilter},
@@ -33,12 +32,10 @@ use vkstage::{
     winit::{
         dpi::{PhysicalPosition, PhysicalSize},
         event::WindowEvent,
-        event_loop::{EventLoop, EventLoopProxy},
-        platform::x11::EventLoopBuilderExtX11,
         raw_window_handle::{
             DisplayHandle, HandleError, HasDisplayHandle, HasWindowHandle, WindowHandle,
         },
-        window::{Fullscreen, Window, WindowAttributes},
+        window::{Fullscreen, Window},
     },
 };
 
@@ -133,7 +130,7 @@ fn a_covered_window_stops_drawing_and_another_windows_events_are_not_its_own() {
             Ok(())
         });
         let cover = small().with_inner_size(PhysicalSize::new(900, 700)).with_visible(false);
-        Script { other_window: Some(cover), ..script }.run().unwrap();
+        script.with_other_window(cover).run().unwrap();
     });
 }
 
@@ -433,356 +430,4 @@ fn the_first_window_closes_while_another_lives() {
         .unwrap();
         assert_valid(&messages);
     });
-}
-
-// The app.
-
-const SMALL: [u32; 2] = [320, 200];
-
-fn small() -> WindowAttributes {
-    Window::default_attributes()
-        .with_position(PhysicalPosition::new(0, 0))
-        .with_inner_size(PhysicalSize::<u32>::from(SMALL))
-        // weston 10's software renderer can crash when winit's title bar grows.
-        .with_decorations(false)
-}
-
-fn event_loop() -> EventLoop<()> {
-    // X11's switch serves Wayland too.
-    EventLoop::builder().with_any_thread(true).build().unwrap()
-}
-
-fn typed(event: &WindowEvent) -> Option<&str> {
-    let WindowEvent::KeyboardInput { event, .. } = event else { return None };
-    event.text.as_deref().filter(|_| event.state.is_pressed() && !event.repeat)
-}
-
-#[derive(Debug)]
-enum Failure {
-    Own(&'static str),
-    Vkstage(Error),
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Vkstage(error)
-    }
-}
-
-/// What the app has been given.
-#[derive(Clone, Debug, Default)]
-struct Record {
-    events: Vec<WindowEvent>,
-    /// Each frame's.
-    extents: Vec<[u32; 2]>,
-}
-
-impl Record {
-    fn frames(&self) -> usize {
-        self.extents.len()
-    }
-
-    fn redraws(&self) -> usize {
-        self.events.iter().filter(|&event| *event == WindowEvent::RedrawRequested).count()
-    }
-
-    fn resizes(&self) -> usize {
-        self.events.iter().filter(|event| matches!(event, WindowEvent::Resized(_))).count()
-    }
-
-    fn keys(&self) -> usize {
-        self.events.iter().filter_map(typed).count()
-    }
-}
-
-type Step = Result<(), Failure>;
-/// It is given the number of the frame, from 1.
-type OnDraw<'a> = Box<dyn FnMut(usize, &mut Control<'_>) -> Step + 'a>;
-type OnEvent<'a> = Box<dyn FnMut(&WindowEvent, &mut Control<'_>) -> Step + 'a>;
-
-/// What an app does besides clearing its window, and what its user does.
-struct Script<'a> {
-    driver: Option<&'a Driver>,
-    on_draw: OnDraw<'a>,
-    on_event: OnEvent<'a>,
-    is_animating: Rc<Cell<bool>>,
-    other_window: Option<WindowAttributes>,
-    user: fn(&User),
-    record: Arc<Mutex<Record>>,
-}
-
-impl<'a> Script<'a> {
-    fn new() -> Self {
-        Self {
-            driver: None,
-            on_draw: Box::new(|_, _| Ok(())),
-            on_event: Box::new(|_, _| Ok(())),
-            is_animating: Rc::new(Cell::new(true)),
-            other_window: None,
-            user: |_| {},
-            record: Arc::default(),
-        }
-    }
-
-    fn on(driver: &'a Driver) -> Self {
-        Self { driver: Some(driver), ..Self::new() }
-    }
-
-    fn on_draw(self, hook: impl FnMut(usize, &mut Control<'_>) -> Step + 'a) -> Self {
-        Self { on_draw: Box::new(hook), ..self }
-    }
-
-    fn on_event(self, hook: impl FnMut(&WindowEvent, &mut Control<'_>) -> Step + 'a) -> Self {
-        Self { on_event: Box::new(hook), ..self }
-    }
-
-    fn on_request(self) -> Self {
-        self.is_animating.set(false);
-        self
-    }
-
-    fn with_user(self, user: fn(&User)) -> Self {
-        Self { user, ..self }
-    }
-
-    fn builder(&self) -> Builder<NoSurface> {
-        match self.driver {
-            Some(driver) => validated().library(driver.library()),
-            None => validated(),
-        }
-    }
-
-    /// Also checks that the user got to the end, with no validation error and nothing left alive.
-    fn run(mut self) -> Result<Record, Failure> {
-        let (builder, record) = (self.builder(), self.record.clone());
-        let messages = builder.messages().clone();
-        let mut started = None;
-        let event_loop = event_loop();
-        let waker = event_loop.create_proxy();
-        let outcome = vkstage::run_with(event_loop, |event_loop| {
-            let (ready, presenter) = start(builder.window(event_loop, small())?);
-            let other = self.other_window.take().map(|a| event_loop.create_window(a).unwrap());
-            let window = Arc::downgrade(presenter.window().unwrap());
-            let user = User { window, other, waker, record: record.clone() };
-            let play = self.user;
-            started = Some((thread::spawn(move || play(&user)), Arc::downgrade(ready.instance())));
-            Ok((Scripted { ready, script: self }, presenter))
-        });
-        let (user, instance) = started.unwrap();
-        user.join().unwrap();
-        assert_eq!(instance.strong_count(), 0, "something still holds the instance");
-        assert_valid(&messages);
-        outcome.map(|()| record.lock().unwrap().clone())
-    }
-}
-
-struct Scripted<'a> {
-    ready: Ready,
-    script: Script<'a>,
-}
-
-impl App for Scripted<'_> {
-    type Error = Failure;
-
-    fn draw(
-        &mut self,
-        frame: Frame,
-        control: &mut Control<'_>,
-    ) -> Result<impl GpuFuture + 'static, Failure> {
-        let mut record = self.script.record.lock().unwrap();
-        assert_eq!(record.events.last(), Some(&WindowEvent::RedrawRequested));
-        record.extents.push(frame.extent());
-        (self.script.on_draw)(record.frames(), control)?;
-        Ok(work(&self.ready, frame, |_, _| {}))
-    }
-
-    fn event(&mut self, event: &WindowEvent, control: &mut Control<'_>) -> Step {
-        self.script.record.lock().unwrap().events.push(event.clone());
-        (self.script.on_event)(event, control)
-    }
-
-    fn is_animating(&self) -> bool {
-        self.script.is_animating.get()
-    }
-}
-
-// The user.
-
-struct User {
-    window: Weak<Window>,
-    other: Option<Window>,
-    waker: EventLoopProxy<()>,
-    record: Arc<Mutex<Record>>,
-}
-
-impl User {
-    fn record(&self) -> MutexGuard<'_, Record> {
-        self.record.lock().unwrap()
-    }
-
-    fn window_id(&self) -> String {
-        let id = u64::from(self.window.upgrade().unwrap().id());
-        wait_for("the window", || tool("wmctrl", &["-l"]).contains(&format!("{id:#010x}")));
-        id.to_string()
-    }
-
-    fn other_window(&self) -> &Window {
-        self.other.as_ref().unwrap()
-    }
-
-    fn is_minimised(&self) -> bool {
-        self.window.upgrade().unwrap().is_minimized().unwrap()
-    }
-
-    fn wait_for_more(&self, what: &str, more: usize, count: fn(&Record) -> usize) {
-        let goal = count(&self.record()) + more;
-        wait_for(what, || count(&self.record()) >= goal);
-    }
-
-    fn wait_for_event(&self, event: WindowEvent) {
-        wait_for(&format!("{event:?}"), || self.record().events.contains(&event));
-    }
-
-    fn press(&self, key: &str) {
-        let keys = self.record().keys();
-        tool("xdotool", &["key", key]);
-        wait_for("the key", || self.record().keys() > keys);
-    }
-
-    fn resize(&self, [width, height]: [u32; 2]) {
-        tool("wmctrl", &["-ir", &self.window_id(), "-e", &format!("0,-1,-1,{width},{height}")]);
-        self.wait_for_event(WindowEvent::Resized(PhysicalSize::new(width, height)));
-    }
-
-    fn close(&self) {
-        tool("wmctrl", &["-ic", &self.window_id()]);
-    }
-}
-
-fn id_of(window: &Window) -> String {
-    u64::from(window.id()).to_string()
-}
-
-/// Runs a program, and returns what it printed. wmctrl fails while the list of windows changes.
-fn tool(name: &str, arguments: &[&str]) -> String {
-    let mut printed = Vec::new();
-    wait_for(&format!("{name} {arguments:?} to succeed"), || {
-        let output = Command::new(name).args(arguments).output().expect(NEEDS_TOOLS);
-        printed = output.stdout;
-        output.status.success()
-    });
-    String::from_utf8(printed).unwrap()
-}
-
-// The desktops.
-
-const NEEDS_TOOLS: &str = "this test needs the tools that scripts/with-vulkan --for-tests installs";
-/// Only a hang reaches it.
-const PATIENCE: Duration = Duration::from_secs(120);
-
-fn wait_for(what: &str, mut is_there: impl FnMut() -> bool) {
-    let deadline = Instant::now() + PATIENCE;
-    while !is_there() {
-        assert!(Instant::now() < deadline, "gave up waiting for {what}");
-        thread::sleep(Duration::from_millis(10));
-    }
-}
-
-enum Kind {
-    X11,
-    Wayland,
-}
-
-use Kind::{Wayland, X11};
-
-/// Runs `test` once on each kind of desktop.
-fn on(kinds: &[Kind], test: impl FnOnce()) {
-    type RunChild<'a> = &'a dyn Fn(&[(&str, &OsStr)]);
-    let parent = |run_child: RunChild<'_>| {
-        for kind in kinds {
-            let mut desktop = Desktop::new();
-            let (x11, wayland) = match kind {
-                X11 => (desktop.start_x11(), PathBuf::new()),
-                Wayland => (String::new(), desktop.start_weston()),
-            };
-            run_child(&[("DISPLAY", x11.as_ref()), ("WAYLAND_DISPLAY", wayland.as_ref())]);
-        }
-    };
-    in_children(parent, || {
-        // Nothing else would end the loop when the user's thread fails, or the loop hangs.
-        panic::set_hook(Box::new(|panic| {
-            let _ = writeln!(io::stderr(), "{panic}");
-            process::exit(1);
-        }));
-        thread::spawn(|| {
-            thread::sleep(2 * PATIENCE);
-            panic!("the loop did not end");
-        });
-        test();
-    });
-}
-
-/// A display server and its helpers, which end when this is dropped.
-struct Desktop {
-    folder: PathBuf,
-    programs: Vec<Child>,
-}
-
-impl Desktop {
-    fn new() -> Self {
-        static COUNT: AtomicUsize = AtomicUsize::new(0);
-        // Not `scratch`: a socket's path must be short.
-        let name = format!("vkstage-{}-{}", process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
-        let folder = env::temp_dir().join(name);
-        fs::create_dir_all(&folder).unwrap();
-        Self { folder, programs: Vec::new() }
-    }
-
-    fn start_x11(&mut self) -> String {
-        let mut xvfb = Command::new("Xvfb");
-        xvfb.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]);
-        xvfb.args(["-screen", "0", "1024x768x24"]).stdout(Stdio::piped());
-        let mut number = String::new();
-        let printed = self.spawn(&mut xvfb).stdout.as_mut().unwrap();
-        BufReader::new(printed).read_line(&mut number).unwrap();
-        let display = format!(":{}", number.trim().parse::<u32>().expect("Xvfb did not start"));
-
-        // The animation would take the window off the screen, so that it counted as covered too.
-        let settings = "<openbox_config xmlns='http://openbox.org/3.4/rc'>\
-            <theme><animateIconify>no</animateIconify></theme></openbox_config>";
-        fs::write(self.folder.join("rc.xml"), settings).unwrap();
-        let mut openbox = Command::new("openbox");
-        openbox.args(["--sm-disable", "--startup", "touch managed", "--config-file"]);
-        // It runs the command in its home, and writes a log there.
-        openbox.arg(self.folder.join("rc.xml")).env("HOME", &self.folder);
-        self.spawn(openbox.env("DISPLAY", &display).stdout(Stdio::null()));
-        wait_for("openbox", || self.folder.join("managed").exists());
-        display
-    }
-
-    fn start_weston(&mut self) -> PathBuf {
-        let mut weston = Command::new("weston");
-        weston.args(["--backend=headless-backend.so", "--use-pixman", "--no-config"]);
-        weston.args(["--idle-time=0", "--socket=wayland"]).env("XDG_RUNTIME_DIR", &self.folder);
-        self.spawn(weston.stdout(Stdio::null()));
-        let socket = self.folder.join("wayland");
-        wait_for("weston", || std::os::unix::net::UnixStream::connect(&socket).is_ok());
-        socket
-    }
-
-    fn spawn(&mut self, command: &mut Command) -> &mut Child {
-        self.programs.push(command.stderr(Stdio::null()).spawn().expect(NEEDS_TOOLS));
-        self.programs.last_mut().unwrap()
-    }
-}
-
-impl Drop for Desktop {
-    fn drop(&mut self) {
-        for program in self.programs.iter_mut().rev() {
-            // `Child::kill` would give it no chance to remove its socket.
-            let _ = Command::new("sh").arg("-c").arg(format!("kill {}", program.id())).status();
-            let _ = program.wait();
-        }
-        let _ = fs::remove_dir_all(&self.folder);
-    }
 }
