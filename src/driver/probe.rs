@@ -9,8 +9,8 @@ use crate::{
     gpu::{
         Limits,
         driver::Driver,
+        facts::{Facts, Probed, Source},
         formats::{Coverage, Formats},
-        info::{Facts, Probed, Source},
     },
     plan::version,
     registry,

@@ -3,13 +3,11 @@
 use super::{
     Limits, SurfaceSupport,
     class::Class,
-    driver::Driver,
-    formats::Formats,
+    facts::{Facts, Probed, Source},
     key::{Key, Likeness},
 };
 use crate::{CallError, QueueFamily};
 use ash::vk;
-use smallvec::SmallVec;
 use std::{fmt, sync::Arc};
 use vulkano::{
     Version,
@@ -38,58 +36,6 @@ use vulkano::{
 pub struct GpuInfo {
     index: usize,
     facts: Arc<Facts>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Facts {
-    pub name: String,
-    /// Its own version, unless the instance holds it back.
-    pub api_version: Version,
-    pub own_api_version: Version,
-    pub device_type: Option<PhysicalDeviceType>,
-    pub vendor_id: Option<u32>,
-    pub device_id: Option<u32>,
-    pub driver: Driver,
-    pub uuid: Option<[u8; 16]>,
-    pub device_memory: Option<u64>,
-    pub features: DeviceFeatures,
-    pub extensions: DeviceExtensions,
-    /// What its source is silent about, as a paste that was cut short is. It is in neither set above.
-    pub unchecked_features: DeviceFeatures,
-    pub unchecked_extensions: DeviceExtensions,
-    pub robust_buffer_access_update_after_bind: Option<bool>,
-    pub limits: Limits,
-    pub formats: Formats,
-    pub families: SmallVec<[QueueFamily; 6]>,
-    /// Whether `families` may be only the start of the list.
-    pub may_have_more_families: bool,
-    pub source: Source,
-    pub surface: Option<SurfaceSupport>,
-    /// The queries that failed.
-    pub failures: Vec<CallError>,
-    /// What the loader gave as errors while it found this GPU and the others.
-    pub loader_errors: Arc<[String]>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) enum Source {
-    #[default]
-    Test,
-    #[cfg_attr(not(feature = "profiles"), expect(dead_code))]
-    File {
-        lists_families: bool,
-    },
-    Driver(Box<Probed>),
-    /// The driver lists the GPU, but gave too little to judge it by.
-    Unreadable,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Probed {
-    pub properties: DeviceProperties,
-    pub memory: MemoryProperties,
-    pub instance_extensions: InstanceExtensions,
-    pub loader_version: Version,
 }
 
 impl GpuInfo {

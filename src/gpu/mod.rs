@@ -16,6 +16,7 @@
 
 pub(crate) mod class;
 pub(crate) mod driver;
+pub(crate) mod facts;
 pub(crate) mod formats;
 pub(crate) mod info;
 pub(crate) mod key;

@@ -75,7 +75,7 @@ pub(crate) fn complete(
 
 #[cfg(test)]
 mod tests {
-    use crate::{GpuInfo, QueueFamily, Reason, Requirements, Verdict, gpu::info::Facts, queue};
+    use crate::{GpuInfo, QueueFamily, Reason, Requirements, Verdict, gpu::facts::Facts, queue};
     use vulkano::{
         Version,
         device::{

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     QueueFamily,
-    gpu::{SurfaceSupport, info::Facts},
+    gpu::{SurfaceSupport, facts::Facts},
     registry::spellings,
 };
 use serde_json::Value;

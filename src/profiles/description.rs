@@ -10,8 +10,8 @@ use crate::{
     QueueFamily,
     gpu::{
         Limits, SurfaceSupport,
+        facts::{Facts, Source},
         formats::{Coverage, Formats},
-        info::{Facts, Source},
     },
     registry::spellings,
 };

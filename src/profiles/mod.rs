@@ -73,7 +73,7 @@ pub use error::ProfileError;
 
 use crate::{
     GpuInfo,
-    gpu::info::Facts,
+    gpu::facts::Facts,
     registry::{self, Extension, Level},
 };
 use serde_json::Value;

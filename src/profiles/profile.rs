@@ -7,7 +7,7 @@ use super::{
     features::Claim,
     value::{flags, items, members, named, pack_version, read},
 };
-use crate::{gpu::info::Facts, registry::spellings};
+use crate::{gpu::facts::Facts, registry::spellings};
 use ash::vk;
 use serde_json::Value;
 use vulkano::{Version, format::Format};

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     QueueFamily,
-    gpu::info::Facts,
+    gpu::facts::Facts,
     profiles::{
         ProfileError,
         description::{self, Description, List},

@@ -5,7 +5,7 @@ mod entries;
 mod surfaces;
 
 use super::{ProfileError, description::check_room_for_a_gpu};
-use crate::gpu::info::Facts;
+use crate::gpu::facts::Facts;
 use entries::Entry;
 use surfaces::Surfaces;
 
