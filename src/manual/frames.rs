@@ -78,7 +78,8 @@
 //!
 //! vulkano does not say which work holds a resource. If it is in use on another queue and the chain
 //! waits on any semaphore of the app's, that is taken to be the join. With no such semaphore, the
-//! presenter waits for the other queues.
+//! presenter waits for the other queues. If a frame in flight uses the resource too, that frame is
+//! taken to be the only holder, so join any other queue's work that still reads it.
 //!
 //! Nor does vulkano say whether it is the CPU that holds a busy buffer, so the presenter looks just
 //! before it submits. Another thread must not take a guard on that buffer during `present`.

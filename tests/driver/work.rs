@@ -300,3 +300,17 @@ fn sharing_needs_a_request_and_ignores_one_that_was_not_served() {
     assert_eq!(*presenter.swapchain().unwrap().image_sharing(), Sharing::Exclusive);
     finish(ready, presenter);
 }
+
+#[test]
+fn a_frame_that_writes_what_the_last_one_reads_does_not_wait_for_it() {
+    let mut renderer = Renderer::slow();
+    let pair = [(); 2].map(|()| renderer.buffer(1));
+    for n in 0..12 {
+        let frame = renderer.frame();
+        let work = renderer.then(frame, &[CopyTo(&pair[n % 2], &pair[1 - n % 2])]);
+        renderer.driver.take_calls();
+        renderer.presenter.present(work).unwrap();
+        assert_eq!(renderer.driver.take_calls(), ["vkQueueSubmit", "vkQueuePresent"], "{n}");
+    }
+    renderer.finish(pair);
+}

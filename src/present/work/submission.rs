@@ -58,10 +58,14 @@ impl EarlierFrames {
         self.on(queue).any(|frame| frame.accesses.grants(access))
     }
 
-    /// On any queue.
-    pub(super) fn conflict_with(&self, access: &Access) -> bool {
+    /// Whether `access` has to come after a frame on a queue that `is_wanted`.
+    pub(super) fn conflict_with(
+        &self,
+        access: &Access,
+        is_wanted: impl Fn(&Queue) -> bool,
+    ) -> bool {
         let mut frames = self.0.iter().filter_map(Weak::upgrade);
-        frames.any(|frame| frame.accesses.conflicts_with(access))
+        frames.any(|frame| is_wanted(&frame.queue) && frame.accesses.conflicts_with(access))
     }
 
     /// For work that the app or vulkano flushes.

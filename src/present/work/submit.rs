@@ -107,11 +107,13 @@ impl<'a> Submitter<'a> {
             // finished. `clear` vouches for `cleared`.
             match unsafe { Batch::submit(&self.queue, info, grants) } {
                 Ok(submitted) => return Ok(submitted),
-                Err(Refusal::Access(access, _)) if earlier.conflict_with(&access) => {
+                Err(Refusal::Access(access, _))
+                    if earlier.conflict_with(&access, |queue| *queue != *self.queue) =>
+                {
                     in_flight.finish_all()?;
                 }
                 Err(Refusal::Access(access, why)) => {
-                    self.clear(access, &why, in_flight.has_lost_work())?;
+                    self.clear(access, &why, &earlier, in_flight.has_lost_work())?;
                 }
                 // A command buffer that is used again must first have finished.
                 Err(Refusal::Call(error))
@@ -160,7 +162,13 @@ impl<'a> Submitter<'a> {
     }
 
     /// Makes an access that vulkano refused safe to grant, if it can be.
-    fn clear(&mut self, access: Access, why: &str, has_lost_work: bool) -> Result<()> {
+    fn clear(
+        &mut self,
+        access: Access,
+        why: &str,
+        earlier: &EarlierFrames,
+        has_lost_work: bool,
+    ) -> Result<()> {
         let says = |error: AccessError| why.contains(&error.to_string());
         let is_in_use = says(AccessError::AlreadyInUse);
         let (resource, problem) = match access.resource {
@@ -168,7 +176,7 @@ impl<'a> Submitter<'a> {
                 // SAFETY: a command buffer in `self.info` keeps it.
                 let buffer = unsafe { buffer.as_ref() };
                 if is_in_use && !(access.is_host_visible && host_locks::block(buffer, &access)) {
-                    return self.order_after_other_work(access);
+                    return self.order_after_other_work(access, earlier);
                 }
                 let (handle, usage) = (buffer.handle(), buffer.usage());
                 (
@@ -176,7 +184,7 @@ impl<'a> Submitter<'a> {
                     HELD_BY_CPU,
                 )
             }
-            Resource::Image(_) if is_in_use => return self.order_after_other_work(access),
+            Resource::Image(_) if is_in_use => return self.order_after_other_work(access, earlier),
             Resource::Image(image) => {
                 // SAFETY: as above.
                 let image = unsafe { image.as_ref() };
@@ -204,11 +212,12 @@ impl<'a> Submitter<'a> {
     }
 
     /// Other GPU work holds the resource, and futures cannot be asked whether it is in the chain.
-    fn order_after_other_work(&mut self, access: Access) -> Result<()> {
+    fn order_after_other_work(&mut self, access: Access, earlier: &EarlierFrames) -> Result<()> {
+        let is_held_by_frame = earlier.conflict_with(&access, |queue| *queue == *self.queue);
         let mut waits = self.info.wait_semaphores.iter();
         let is_joined = waits.any(|wait| wait.semaphore != *self.image.semaphore());
         // Work on this queue is ordered by vulkano's barriers.
-        if !is_joined {
+        if !is_joined && !is_held_by_frame {
             self.queues.wait_idle(|queue| *queue != *self.queue)?;
         }
         self.cleared.push(access);
