@@ -161,23 +161,22 @@ fn a_refusal_unlocks_the_parts_that_end_in_a_fence_and_no_others() {
 }
 
 #[test]
-fn work_on_another_queue_that_is_not_joined_is_waited_for() {
+fn work_on_another_queue_that_is_not_joined_is_waited_for_once() {
     let mut renderer = Renderer::slow();
-    let [uploaded, seen] = [(); 2].map(|()| renderer.buffer(1));
+    let [first, second, seen] = [(); 3].map(|()| renderer.buffer(1));
     for _ in 0..4 {
         renderer.show(&[]).unwrap();
     }
     let queue = renderer.other_queue.clone();
-    let upload = renderer.record(&queue, &[Fill(&uploaded, 2)]).execute(queue).unwrap();
+    let upload =
+        renderer.record(&queue, &[Fill(&first, 1), Fill(&second, 2)]).execute(queue).unwrap();
     upload.flush().unwrap();
     renderer.driver.take_calls();
-    renderer.show(&[CopyTo(&uploaded, &seen)]).unwrap();
-    assert!(renderer.driver.take_calls().ends_with(&[
-        "vkQueueWaitIdle",
-        "vkQueueSubmit",
-        "vkQueuePresent"
-    ]));
-    renderer.finish((upload, uploaded, seen));
+    renderer.show(&[CopyTo(&first, &seen), CopyTo(&second, &seen)]).unwrap();
+    let calls = renderer.driver.take_calls();
+    assert_eq!(calls.iter().filter(|call| **call == "vkQueueWaitIdle").count(), 1);
+    assert!(calls.ends_with(&["vkQueueWaitIdle", "vkQueueSubmit", "vkQueuePresent"]));
+    renderer.finish((upload, first, second, seen));
 }
 
 #[test]

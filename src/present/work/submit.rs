@@ -48,6 +48,7 @@ pub(in crate::present) struct Submitter<'a> {
     info: SubmitInfo,
     /// Accesses that vulkano has refused, and that have been found safe.
     cleared: Vec<Access>,
+    has_idled_other_queues: bool,
 }
 
 impl<'a> Submitter<'a> {
@@ -57,7 +58,15 @@ impl<'a> Submitter<'a> {
         queues: &'a PresenterQueues,
     ) -> Self {
         let queue = work.queue().unwrap_or_else(|| queues.graphics().clone());
-        Self { image, queues, queue, work, info: SubmitInfo::default(), cleared: Vec::new() }
+        Self {
+            image,
+            queues,
+            queue,
+            work,
+            info: SubmitInfo::default(),
+            cleared: Vec::new(),
+            has_idled_other_queues: false,
+        }
     }
 
     /// With `signals_drawn`, the batch ends in the image's semaphore for presenting, unless the work
@@ -217,8 +226,9 @@ impl<'a> Submitter<'a> {
         let mut waits = self.info.wait_semaphores.iter();
         let is_joined = waits.any(|wait| wait.semaphore != *self.image.semaphore());
         // Work on this queue is ordered by vulkano's barriers.
-        if !is_joined && !is_held_by_frame {
+        if !(is_joined || is_held_by_frame || self.has_idled_other_queues) {
             self.queues.wait_idle(|queue| *queue != *self.queue)?;
+            self.has_idled_other_queues = true;
         }
         self.cleared.push(access);
         Ok(())
