@@ -69,7 +69,8 @@
 //! - **Before a signal, the last command buffer is not checked.** Hold no `read` or `write` guard on
 //!   what it uses.
 //! - **A flush or a drop panics if vulkano refuses an access**, as when it writes a buffer that a
-//!   frame in flight reads. Leave the flushing to `present`, which waits for that frame.
+//!   frame in flight reads. Leave the flushing to `present`, which waits for that frame. It
+//!   cannot if a `then_signal_fence` follows a later command buffer: vulkano then drops all before it.
 //! - **A refusal cannot unlock them.** They run, and later frames may use their resources, but the
 //!   CPU can no longer borrow those buffers. Parts that end in a fence are unlocked.
 //! - **An image's first command buffer must be the first to run**, because it holds the change of

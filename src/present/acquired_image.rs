@@ -146,6 +146,10 @@ impl AcquiredImage {
         self.has_finished_work.set(true);
     }
 
+    pub fn has_finished_work(&self) -> bool {
+        self.has_finished_work.get()
+    }
+
     /// The answer for an image of this swapchain. `None` for any other.
     pub fn check_access(
         &self,
@@ -184,20 +188,28 @@ impl AcquiredImage {
     }
 
     pub fn relation_of(&self, work: &dyn GpuFuture) -> Relation {
-        let swapchain = self.image.swapchain();
-        if work.device() != swapchain.device() {
+        if work.device() != self.image.swapchain().device() {
             return Relation::Unrelated;
         }
-        let was_presented = self.was_asked_about.get();
-        let answer = work.check_swapchain_image_acquired(swapchain, self.image.index(), false);
-        self.was_asked_about.set(was_presented);
-        match answer {
+        match self.look_in(work) {
             Err(AccessCheckError::Denied(_)) => Relation::Presents,
             // A future that has been waited for no longer holds the frame.
             Err(AccessCheckError::Unknown) if !self.has_finished_work.get() => Relation::Unrelated,
-            _ if was_presented => Relation::Presents,
+            _ if self.is_presented_by_app() => Relation::Presents,
             _ => Relation::Follows,
         }
+    }
+
+    pub fn is_held_by(&self, work: &dyn GpuFuture) -> bool {
+        self.look_in(work) != Err(AccessCheckError::Unknown)
+    }
+
+    fn look_in(&self, work: &dyn GpuFuture) -> Result<(), AccessCheckError> {
+        let (swapchain, index) = (self.image.swapchain(), self.image.index());
+        let was_presented = self.was_asked_about.get();
+        let answer = work.check_swapchain_image_acquired(swapchain, index, false);
+        self.was_asked_about.set(was_presented);
+        answer
     }
 
     /// Gives the signals back for another acquire, if they can be made unused.

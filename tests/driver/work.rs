@@ -313,3 +313,19 @@ fn a_frame_that_writes_what_the_last_one_reads_does_not_wait_for_it() {
     }
     renderer.finish(pair);
 }
+
+#[test]
+fn work_that_vulkano_drops_as_it_fails_is_not_taken_for_done() {
+    let mut renderer = Renderer::slow();
+    let (depth, seen) = (renderer.depth_image(), renderer.buffer(1));
+    for _ in 0..8 {
+        renderer.show(&[Clear(&depth)]).unwrap();
+    }
+    let frame = renderer.frame();
+    let first = renderer.then(renderer.then(frame, &[Clear(&depth)]), &[]).then_signal_semaphore();
+    let work = renderer.then(first, &[Fill(&seen, 1)]).then_signal_fence();
+    let presented = renderer.presenter.present(work);
+    renderer.presenter.wait_idle().unwrap();
+    assert_eq!(presented.is_ok(), *seen.read().unwrap() == [1], "{presented:?}");
+    renderer.finish((depth, seen));
+}

@@ -92,7 +92,10 @@ impl<'a> Submitter<'a> {
         signals_drawn: bool,
         in_flight: &mut impl InFlight,
     ) -> Result<(Batch, Vec<Access>)> {
+        let was_awaited = self.image.has_finished_work();
         self.info = match self.remaining_work() {
+            // A fence future that fails drops what it holds, and from then on passes for done.
+            Err(error) if !was_awaited && !self.image.is_held_by(&*self.work) => return Err(error),
             // A part that vulkano submits itself may need what an earlier frame is still using.
             Err(error)
                 if error.to_string().contains(ACCESS_DENIED) && in_flight.finish_all()? =>
