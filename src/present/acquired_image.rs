@@ -150,18 +150,21 @@ impl AcquiredImage {
         self.has_finished_work.get()
     }
 
-    /// The answer for an image of this swapchain. `None` for any other.
+    /// The answer for an image of this surface's swapchains. `None` for any other.
     pub fn check_access(
         &self,
         image: &Image,
         layout: ImageLayout,
     ) -> Option<Result<(), AccessCheckError>> {
         let ImageMemory::Swapchain { swapchain, image_index } = image.memory() else { return None };
-        if swapchain != self.image.swapchain() {
+        let own = self.image.swapchain();
+        if swapchain.surface() != own.surface() {
             return None;
         }
         Some(match layout {
-            _ if *image_index != self.image.index() => Err(AccessCheckError::Unknown),
+            _ if swapchain != own || *image_index != self.image.index() => {
+                Err(AccessCheckError::Unknown)
+            }
             ImageLayout::Undefined | ImageLayout::PresentSrc => Ok(()),
             requested => {
                 let allowed = ImageLayout::PresentSrc;

@@ -329,3 +329,15 @@ fn work_that_vulkano_drops_as_it_fails_is_not_taken_for_done() {
     assert_eq!(presented.is_ok(), *seen.read().unwrap() == [1], "{presented:?}");
     renderer.finish((depth, seen));
 }
+
+#[test]
+fn work_on_an_image_of_an_earlier_swapchain_is_refused() {
+    let mut renderer = Renderer::slow();
+    let frame = renderer.frame();
+    let stale = frame.image().clone();
+    renderer.presenter.present(renderer.then(frame, &[Clear(&stale)])).unwrap();
+    drop(renderer.frame());
+    let error = renderer.show(&[Clear(&stale)]).unwrap_err();
+    assert!(error.to_string().contains("it is not this frame's image"), "{error}");
+    renderer.finish(stale);
+}
