@@ -152,7 +152,7 @@ impl FramesInFlight {
         // SAFETY: the caller's promise.
         unsafe { submission.signal_finished() };
         // The app's own fences are waited for with an unwrap, and the device may be lost by now.
-        let _ = catch_panic(|| drop(submission));
+        let _ = catch_panic(|| Rc::into_inner(submission).map(Submission::drop_finished));
         if let Some(image) = Rc::into_inner(image).filter(|image| !image.is_presented_by_app()) {
             // SAFETY: the work waited on the image's semaphore.
             self.spare_signals.extend(unsafe { image.into_signals() });

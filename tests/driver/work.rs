@@ -7,6 +7,7 @@ use crate::{
     },
     support::*,
 };
+use std::sync::Arc;
 use testkit::Simulation;
 use vkstage::{
     Error, queue,
@@ -340,4 +341,46 @@ fn work_on_an_image_of_an_earlier_swapchain_is_refused() {
     let error = renderer.show(&[Clear(&stale)]).unwrap_err();
     assert!(error.to_string().contains("it is not this frame's image"), "{error}");
     renderer.finish(stale);
+}
+
+#[test]
+#[expect(clippy::arc_with_non_send_sync, reason = "vulkano shares a fence only through an `Arc`")]
+fn fences_that_the_app_keeps_hold_nothing_of_a_finished_frame() {
+    let mut renderer = Renderer::new(|machine| machine.slow().with_one_swapchain(), options());
+    let mut fences = Vec::new();
+    for n in 0..16 {
+        if n == 10 {
+            renderer.driver.take_calls();
+        }
+        let frame = renderer.frame();
+        let fence = Arc::new(renderer.then(frame, &[]).then_signal_fence_and_flush().unwrap());
+        renderer.presenter.present(fence.clone()).unwrap();
+        fences.push(fence);
+    }
+    let calls = renderer.driver.take_calls();
+    renderer.presenter.suspend().unwrap();
+    renderer.presenter.resume().unwrap();
+    assert!(!calls.contains(&"vkCreateSemaphore"), "{calls:?}");
+    renderer.finish(fences);
+}
+
+#[test]
+#[expect(clippy::arc_with_non_send_sync, reason = "vulkano shares a fence only through an `Arc`")]
+fn one_chain_may_draw_to_two_windows() {
+    let mut renderer = Renderer::slow();
+    let mut second = renderer.ready.presenter_for(testkit::window(), options()).unwrap();
+    let depth = renderer.depth_image();
+    for n in 0..12 {
+        let frames = (renderer.frame(), second.acquire().unwrap().unwrap());
+        let images = [&frames.0, &frames.1].map(|frame| frame.image().clone());
+        let commands = [Clear(&depth), Clear(&images[0]), Clear(&images[1])];
+        let work = Arc::new(renderer.then(frames.0.join(frames.1), &commands).then_signal_fence());
+        renderer.presenter.present(work.clone()).unwrap();
+        if n % 4 == 3 {
+            renderer.presenter.wait_idle().unwrap();
+        }
+        second.present(work).unwrap();
+    }
+    assert_eq!([&renderer.presenter, &second].map(|one| one.presented_count()), [12; 2]);
+    renderer.finish((second, depth));
 }

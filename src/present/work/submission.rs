@@ -43,6 +43,11 @@ impl Submission {
         // SAFETY: the caller's promise.
         unsafe { self.work.signal_finished() }
     }
+
+    /// Empties the finished fence futures first, as the app may keep them, and they hold the frame.
+    pub fn drop_finished(mut self) {
+        self.work.cleanup_finished();
+    }
 }
 
 /// The frames that were in flight at some time, newest first. They drop out as they finish.
