@@ -73,6 +73,11 @@
 //!   cannot if a `then_signal_fence` follows a later command buffer: vulkano then drops all before it.
 //! - **A refusal cannot unlock them.** They run, and later frames may use their resources, but the
 //!   CPU can no longer borrow those buffers. Parts that end in a fence are unlocked.
+//! - **A refusal in one of them can spoil a semaphore.** One that is joined to it may go back to
+//!   vulkano's pool signalled, and its next use is then invalid. Join semaphores to the frame before
+//!   its first command buffer.
+//! - **A fence straight after a semaphore is never signalled**, and dropping it hangs. Put a command
+//!   buffer between `then_signal_semaphore` and `then_signal_fence`, or leave the fence out.
 //! - **An image's first command buffer must be the first to run**, because it holds the change of
 //!   layout. If that one is refused, the presenter makes up for it only in the last part of a later
 //!   chain. Swapchain images are free of this rule.
