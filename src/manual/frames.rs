@@ -69,8 +69,8 @@
 //! - **Before a signal, the last command buffer is not checked.** Hold no `read` or `write` guard on
 //!   what it uses.
 //! - **A flush or a drop panics if vulkano refuses an access**, as when it writes a buffer that a
-//!   frame in flight reads. Leave the flushing to `present`, which waits for that frame. It
-//!   cannot if a `then_signal_fence` follows a later command buffer: vulkano then drops all before it.
+//!   frame in flight reads. Leave the flushing to `present`, which waits for that frame. If
+//!   a later part ends in a fence, vulkano drops the chain up to that fence, and the frame is lost.
 //! - **A refusal cannot unlock them.** They run, and later frames may use their resources, but the
 //!   CPU can no longer borrow those buffers. Parts that end in a fence are unlocked.
 //! - **A refusal in one of them can spoil a semaphore.** One that is joined to it may go back to
