@@ -35,7 +35,7 @@
 //!   [`Presenter`], which shows frames. [`gpu`] and [`queue`] hold the predicates.
 //! - No event loop yet: [`run`] is one.
 //! - What happens when a window or a driver misbehaves: [`frames`].
-//! - Time and memory, beside hand-written vulkano: [`cost`].
+//! - Instructions, time and memory, beside hand-written vulkano: [`cost`].
 //!
 //! # Three verbs
 //!

@@ -69,8 +69,8 @@
 //! - **Before a signal, the last command buffer is not checked.** Hold no `read` or `write` guard on
 //!   what it uses.
 //! - **A flush or a drop panics if vulkano refuses an access**, as when it writes a buffer that a
-//!   frame in flight reads. Leave the flushing to `present`, which waits for that frame. If
-//!   a later part ends in a fence, vulkano drops the chain up to that fence, and the frame is lost.
+//!   frame in flight reads. Leave the flushing to `present`, which waits for that frame. If a later
+//!   part ends in a fence, vulkano drops the chain up to that fence, and `present` fails.
 //! - **A refusal cannot unlock them.** They run, and later frames may use their resources, but the
 //!   CPU can no longer borrow those buffers. Parts that end in a fence are unlocked.
 //! - **A refusal in one of them can spoil a semaphore.** One that is joined to it may go back to
@@ -82,10 +82,15 @@
 //!   layout. If that one is refused, the presenter makes up for it only in the last part of a later
 //!   chain. Swapchain images are free of this rule.
 //!
-//! vulkano does not say which work holds a resource. If it is in use on another queue and the chain
-//! waits on any semaphore of the app's, that is taken to be the join. With no such semaphore, the
-//! presenter waits for the other queues. If a frame in flight uses the resource too, that frame is
-//! taken to be the only holder, so join any other queue's work that still reads it.
+//! vulkano does not say which work holds a busy resource, so the presenter goes by these rules:
+//!
+//! - If one of its frames in flight uses the resource, that frame is the only holder. So join any
+//!   other queue's work that still reads it.
+//! - Otherwise, if the chain waits on any semaphore of the app's, that is the join.
+//! - Otherwise it waits for the other queues, even if the holder is another window's frame.
+//!
+//! Each resource that joined work holds costs one more pass over all the frame's resources. For an
+//! upload of hundreds, wait for its fence and do not join it.
 //!
 //! Nor does vulkano say whether it is the CPU that holds a busy buffer, so the presenter looks just
 //! before it submits. Another thread must not take a guard on that buffer during `present`.

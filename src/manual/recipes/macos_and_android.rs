@@ -1,6 +1,7 @@
 //! macOS, iOS and Android.
 //!
-//! vkstage follows these platforms' rules, but has been tested only against simulations of them.
+//! vkstage follows these platforms' rules, and compiles for them. It has run only on simulations of
+//! them.
 //!
 //! # macOS and iOS
 //!
