@@ -8,7 +8,7 @@
 //!
 //! | In each frame | vkstage | Hand-written | vulkano-util |
 //! |---|---|---|---|
-//! | **instructions outside the driver** | 26,700 | 27,800 | 28,000 |
+//! | **instructions outside the driver** | 26,600 | 27,800 | 27,900 |
 //! | ratio | | 0.96 | 0.95 |
 //! | **calls into the driver** | 12 | 13 | 14 |
 //! | `vkAcquireNextImage2KHR` | 1 | 1 | 1 |
@@ -27,23 +27,29 @@
 //!
 //! | Share of a core | Shown | Minimised |
 //! |---|---|---|
-//! | X11, under openbox | 17% | 0.08% |
-//! | Wayland, under weston | 2.2% | under 0.01% |
+//! | X11, under openbox | 53% | 0.1% |
+//! | Wayland, under weston | 2.5% | under 0.01% |
 //!
 //! # Time and memory
 //!
-//! These are from release 0.1.0. A ratio comes with its 95% interval.
+//! A ratio comes with its 95% interval.
 //!
 //! | | vkstage | Over hand-written | Over vulkano-util |
 //! |---|---|---|---|
-//! | start-up to the first frame | 59.7 ms | 1.00 (0.99 to 1.01) | 1.01 (0.99 to 1.02) |
-//! | peak memory | 67.6 MiB | 0.5 MiB more | 0.4 MiB more |
+//! | start-up to the first frame | 69 ms | 1.03 (1.02 to 1.04) | 1.02 (1.01 to 1.03) |
+//! | the same, with `NODEVICE_SELECT=1` | 59 ms | 1.00 (0.99 to 1.01) | 1.01 (1.00 to 1.03) |
+//! | 300 cleared frames | 555 ms | 1.02 (0.95 to 1.05) | 1.01 (0.95 to 1.11) |
+//! | peak memory | 65.9 MiB | 0.6 MiB more | 0.5 MiB more |
+//!
+//! The extra 2 ms of start-up are a second listing of the GPUs. vulkano's own listing never ends if
+//! a layer miscounts them, so vkstage tries one first. Mesa's device-select layer, which that
+//! variable turns off, connects to the X server for each.
 //!
 //! | Planning alone | Time | |
 //! |---|---|---|
-//! | 8 GPUs of 6 families, 8 requests | 0.045 ms | 0.075% of start-up |
-//! | 80 such GPUs | 0.39 ms | 8.7 times as much |
-//! | 1 GPU of 16 families, 64 requests | 1.3 ms | |
+//! | 8 GPUs of 6 families, 8 requests | 0.07 ms | 0.1% of start-up |
+//! | 80 such GPUs | 0.61 ms | 8.5 times as much |
+//! | 1 GPU of 16 families, 64 requests | 1.6 ms | |
 //!
 //! Frames in flight gain nothing on this driver. lavapipe finishes each frame, and copies it to the
 //! X server, inside the present call.
