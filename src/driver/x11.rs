@@ -1,5 +1,5 @@
-//! An X11 surface through the other client library than the window's, for a driver that has only
-//! one of the two extensions. A window's ID belongs to the server, so it holds in both.
+//! An X11 surface through the other client library than the window's, for an instance that has
+//! only the other's extension. A window's ID belongs to the server, so it holds in both.
 
 use super::call::During;
 use crate::{Error, Result};
@@ -116,7 +116,8 @@ unsafe fn root_and_depth(connection: *mut c_void, window: u32) -> Result<(u32, u
 
 fn unusable(cause: impl fmt::Display) -> Error {
     Error::Window(format!(
-        "the driver has only one of VK_KHR_xlib_surface and VK_KHR_xcb_surface, and the window \
-         cannot be reached through it: {cause}"
+        "the instance has only one of VK_KHR_xlib_surface and VK_KHR_xcb_surface, and the window \
+         cannot be reached through it: {cause}. If the driver has both, ask for both with \
+         `enable_if_available`"
     ))
 }

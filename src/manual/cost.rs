@@ -8,8 +8,8 @@
 //!
 //! | In each frame | vkstage | Hand-written | vulkano-util |
 //! |---|---|---|---|
-//! | **instructions outside the driver** | 26,600 | 27,800 | 27,900 |
-//! | ratio | | 0.96 | 0.95 |
+//! | **instructions outside the driver** | 26,700 | 27,800 | 27,900 |
+//! | ratio | | 0.96 | 0.96 |
 //! | **calls into the driver** | 12 | 13 | 14 |
 //! | `vkAcquireNextImage2KHR` | 1 | 1 | 1 |
 //! | recording the clear | 5 | 5 | 5 |
@@ -27,8 +27,8 @@
 //!
 //! | Share of a core | Shown | Minimised |
 //! |---|---|---|
-//! | X11, under openbox | 53% | 0.1% |
-//! | Wayland, under weston | 2.5% | under 0.01% |
+//! | X11, under openbox | 31% | 0.1% |
+//! | Wayland, under weston | 2.2% | under 0.01% |
 //!
 //! # Time and memory
 //!
@@ -36,20 +36,15 @@
 //!
 //! | | vkstage | Over hand-written | Over vulkano-util |
 //! |---|---|---|---|
-//! | start-up to the first frame | 69 ms | 1.03 (1.02 to 1.04) | 1.02 (1.01 to 1.03) |
-//! | the same, with `NODEVICE_SELECT=1` | 59 ms | 1.00 (0.99 to 1.01) | 1.01 (1.00 to 1.03) |
-//! | 300 cleared frames | 555 ms | 1.02 (0.95 to 1.05) | 1.01 (0.95 to 1.11) |
-//! | peak memory | 65.9 MiB | 0.6 MiB more | 0.5 MiB more |
-//!
-//! The extra 2 ms of start-up are a second listing of the GPUs. vulkano's own listing never ends if
-//! a layer miscounts them, so vkstage tries one first. Mesa's device-select layer, which that
-//! variable turns off, connects to the X server for each.
+//! | start-up to the first frame | 74 ms | 1.017 (1.009 to 1.024) | 1.008 (1.002 to 1.017) |
+//! | 300 cleared frames | 508 ms | 1.01 (0.95 to 1.07) | 1.00 (0.97 to 1.06) |
+//! | peak memory | 66.0 MiB | 0.7 MiB more | 0.6 MiB more |
 //!
 //! | Planning alone | Time | |
 //! |---|---|---|
-//! | 8 GPUs of 6 families, 8 requests | 0.07 ms | 0.1% of start-up |
-//! | 80 such GPUs | 0.61 ms | 8.5 times as much |
-//! | 1 GPU of 16 families, 64 requests | 1.6 ms | |
+//! | 8 GPUs of 6 families, 8 requests | 0.08 ms | 0.1% of start-up |
+//! | 80 such GPUs | 0.65 ms | 8.6 times as much |
+//! | 1 GPU of 16 families, 64 requests | 1.4 ms | |
 //!
 //! Frames in flight gain nothing on this driver. lavapipe finishes each frame, and copies it to the
 //! X server, inside the present call.

@@ -7,7 +7,7 @@ use crate::{
         call::catch_panic,
         instance::{Settings, Vulkan},
         probe::Gpu,
-        surface::{Handles, Headless, Source, extensions_for},
+        surface::{Handles, Headless, Source, extension_for},
     },
     plan,
     sealed::Seal,
@@ -196,7 +196,7 @@ impl Builder<NoSurface> {
     ) -> Result<Builder<WithSurface>> {
         let attributes = plan::window::prepare(attributes, &self.0.settings.app_name)?;
         let is_transparent = attributes.transparent;
-        let builder = self.open(extensions_for(event_loop)?, || {
+        let builder = self.open(extension_for(event_loop)?, || {
             // winit unwraps the window system's answer to some attributes.
             let window =
                 catch_panic(|| event_loop.create_window(attributes)).map_err(Error::Window)?;
@@ -212,7 +212,7 @@ impl Builder<NoSurface> {
     ///
     /// As for [`probe`](Self::probe), or [`Window`](Error::Window) if Vulkan cannot use its handles.
     pub fn surface(self, window: Arc<impl RawWindow>) -> Result<Builder<WithSurface>> {
-        self.open(extensions_for(&window)?, || Ok(Handles(window)))
+        self.open(extension_for(&window)?, || Ok(Handles(window)))
     }
 
     /// Creates the instance, and a surface that shows nothing, to run a frame loop with no display.
@@ -232,18 +232,17 @@ impl Builder<NoSurface> {
     ///
     /// As for [`probe`](Self::probe). The driver must have `VK_EXT_headless_surface`.
     pub fn headless(self) -> Result<Builder<WithSurface>> {
-        let extensions =
+        let extension =
             InstanceExtensions { ext_headless_surface: true, ..InstanceExtensions::empty() };
-        self.open(extensions, || Ok(Headless))
+        self.open(extension, || Ok(Headless))
     }
 
-    /// Any one of `extensions` is enough to make the surface.
     pub(super) fn open<S: Source + 'static>(
         mut self,
-        extensions: InstanceExtensions,
+        extension: InstanceExtensions,
         open_window: impl FnOnce() -> Result<S>,
     ) -> Result<Builder<WithSurface>> {
-        self.0.settings.request.surface = extensions;
+        self.0.settings.request.surface = extension;
         let (vulkan, gpus) = self.0.start()?;
         WithSurface::new(vulkan, gpus, open_window()?).map(Builder)
     }

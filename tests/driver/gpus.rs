@@ -269,14 +269,19 @@ impl HasWindowHandle for XcbWindow {
 
 #[test]
 fn either_x11_extension_serves_either_kind_of_window() {
-    let has_xlib = validated().probe().unwrap().extensions().khr_xlib_surface;
-    let only_xcb = (vk::KHR_XLIB_SURFACE_NAME, SurfaceApi::Xcb);
-    let only_xlib = has_xlib.then_some((vk::KHR_XCB_SURFACE_NAME, SurfaceApi::Xlib));
-    for (missing, api) in only_xlib.into_iter().chain([only_xcb]) {
-        let driver = Simulation::new().without(missing).start();
+    use SurfaceApi::{Xcb, Xlib};
+
+    // What is offered, and what is then used for a first window from Xlib and from XCB.
+    let mut cases = vec![(Simulation::new().without(vk::KHR_XLIB_SURFACE_NAME), [Xcb, Xcb])];
+    if validated().probe().unwrap().extensions().khr_xlib_surface {
+        cases.push((Simulation::new().without(vk::KHR_XCB_SURFACE_NAME), [Xlib, Xlib]));
+        cases.push((Simulation::new(), [Xlib, Xcb]));
+    }
+    for (simulation, apis) in cases {
+        let driver = simulation.start();
         let builder = || validated().library(driver.library());
         let xcb_window = || Arc::new(XcbWindow(testkit::window()));
-        for starts_with_xcb in [false, true] {
+        for (starts_with_xcb, api) in [false, true].into_iter().zip(apis) {
             let builder = if starts_with_xcb {
                 builder().surface(xcb_window())
             } else {
@@ -286,6 +291,8 @@ fn either_x11_extension_serves_either_kind_of_window() {
             let second = ready.presenter_for(testkit::window(), options()).unwrap();
             let third = ready.presenter_for(xcb_window(), options()).unwrap();
             assert_eq!(ready.surface().unwrap().api(), api);
+            let enabled = ready.instance().enabled_extensions();
+            assert_ne!(enabled.khr_xcb_surface, enabled.khr_xlib_surface, "one is enough");
             let mut presenters = [first, second, third];
             for presenter in &mut presenters {
                 check_pixels(&ready, presenter, [320, 200]);

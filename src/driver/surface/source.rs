@@ -1,6 +1,6 @@
 //! The things that a surface can be made from.
 
-use crate::{Error, Result, driver::call::During, registry};
+use crate::{Error, Result, driver::call::During, plan::instance::stand_in, registry};
 use std::{any::Any, sync::Arc};
 use vulkano::{
     instance::{Instance, InstanceExtensions},
@@ -35,7 +35,8 @@ pub(crate) struct Handles<W>(pub Arc<W>);
 
 impl<W: RawWindow> Source for Handles<W> {
     fn create(&self, instance: &Arc<Instance>) -> Result<Arc<Surface>> {
-        let usable = extensions_for(&self.0)?;
+        let own = extension_for(&self.0)?;
+        let usable = own | stand_in(own);
         if !usable.intersects(instance.enabled_extensions()) {
             return Err(Error::missing_instance_extensions(registry::names(usable).collect()));
         }
@@ -90,19 +91,17 @@ impl<W: RawWindow> Handles<W> {
     }
 }
 
-/// The extensions of which any one can make a surface on `display`. vulkano's own function gives
-/// only one for X11, and panics on a display that it does not know.
-pub(crate) fn extensions_for(display: &impl HasDisplayHandle) -> Result<InstanceExtensions> {
+/// The extension that makes a surface on `display`. vulkano's own function panics on a display that
+/// it does not know.
+pub(crate) fn extension_for(display: &impl HasDisplayHandle) -> Result<InstanceExtensions> {
     let mut set = InstanceExtensions::empty();
     match display.display_handle().map_err(no_handle)?.as_raw() {
         Display::Android(_) => set.khr_android_surface = true,
         Display::AppKit(_) | Display::UiKit(_) => set.ext_metal_surface = true,
         Display::Wayland(_) => set.khr_wayland_surface = true,
         Display::Windows(_) => set.khr_win32_surface = true,
-        Display::Xcb(_) | Display::Xlib(_) => {
-            set.khr_xcb_surface = true;
-            set.khr_xlib_surface = true;
-        }
+        Display::Xcb(_) => set.khr_xcb_surface = true,
+        Display::Xlib(_) => set.khr_xlib_surface = true,
         other => return Err(Error::Window(format!("Vulkan cannot present to {other:?}"))),
     }
     Ok(set)

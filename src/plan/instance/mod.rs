@@ -75,14 +75,25 @@ pub(crate) fn extensions(
     let mut enabled = InstanceExtensions::empty();
     let mut add = |name| closure(name, offered, version).map(|set| enabled |= set).is_some();
     let mut names: Vec<_> = registry::names(required).filter(|name| !add(name)).collect();
-    if registry::names(request.surface).filter(|name| add(name)).count() == 0 {
-        names.extend(registry::names(request.surface - required));
+    // Never both: with XCB's enabled, Mesa connects to the X server for each listing of the GPUs.
+    let (own, other) = (request.surface, stand_in(request.surface));
+    if !registry::names(own).chain(registry::names(other)).any(add) {
+        names.extend(registry::names((own | other) - required));
     }
     if !names.is_empty() {
         return Err(Error::missing_instance_extensions(names));
     }
     let optional = registry::names(optional).filter_map(|name| closure(name, offered, version));
     Ok(optional.fold(enabled, |all, set| all | set))
+}
+
+/// What can make a surface where its `own` extension is missing: on X11, the other library's.
+pub(crate) fn stand_in(own: InstanceExtensions) -> InstanceExtensions {
+    InstanceExtensions {
+        khr_xcb_surface: own.khr_xlib_surface,
+        khr_xlib_surface: own.khr_xcb_surface,
+        ..InstanceExtensions::empty()
+    }
 }
 
 /// An extension with all that it depends on, if all of that is there.
@@ -156,5 +167,18 @@ mod tests {
         let enabled = |offered| extensions(&request, false, offered, Version::V1_3).unwrap();
         assert_eq!(enabled(both), both);
         assert_eq!(enabled(alone), InstanceExtensions::empty());
+    }
+
+    #[test]
+    fn the_other_x11_extension_is_enabled_only_if_the_windows_own_is_missing() {
+        let base = InstanceExtensions { khr_surface: true, ..InstanceExtensions::empty() };
+        let xcb = InstanceExtensions { khr_xcb_surface: true, ..InstanceExtensions::empty() };
+        let xlib = InstanceExtensions { khr_xlib_surface: true, ..InstanceExtensions::empty() };
+        for (own, other) in [(xcb, xlib), (xlib, xcb)] {
+            let request = InstanceRequest { surface: own, ..InstanceRequest::default() };
+            let enabled = |offered| extensions(&request, false, offered, Version::V1_3).unwrap();
+            assert_eq!(enabled(base | own | other), base | own);
+            assert_eq!(enabled(base | other), base | other);
+        }
     }
 }

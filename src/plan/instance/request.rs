@@ -40,7 +40,7 @@ pub(crate) struct InstanceRequest {
     pub validation: Validation,
     pub required: Parts,
     pub optional: Parts,
-    /// The extensions that can make the surface, of which one is enough.
+    /// The extension that makes the surface, if there is to be one.
     pub surface: InstanceExtensions,
 }
 
