@@ -1,5 +1,6 @@
 //! Tests on a real driver and display. Without them they fail: see the README for the command.
 
+mod causes;
 mod chains;
 mod desktop;
 mod engine;
@@ -7,6 +8,8 @@ mod faults;
 mod frames;
 mod gpus;
 mod machines;
+mod model;
+mod offscreen;
 mod platform;
 mod recovery;
 mod renderer;
