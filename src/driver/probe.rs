@@ -85,6 +85,7 @@ fn describe(physical: &PhysicalDevice) -> Facts {
         vendor_id: Some(properties.vendor_id),
         device_id: Some(properties.device_id),
         driver: describe_driver(physical),
+        conformance: conformance(physical),
         uuid: properties.device_uuid,
         device_memory: Some(local_heaps.map(|heap| heap.size).max().unwrap_or(0)),
         features: *physical.supported_features(),
@@ -111,6 +112,13 @@ fn describe_driver(physical: &PhysicalDevice) -> Driver {
         info: properties.driver_info.clone(),
         version: Some(properties.driver_version),
     }
+}
+
+/// A driver that gives no name has not filled the struct in, so its zeros are no version.
+fn conformance(physical: &PhysicalDevice) -> Option<[u8; 4]> {
+    let properties = physical.properties();
+    properties.driver_name.as_ref().filter(|name| !name.is_empty())?;
+    properties.conformance_version.map(|v| [v.major, v.minor, v.subminor, v.patch])
 }
 
 /// vulkano drops an ID that it does not know.

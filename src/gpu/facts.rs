@@ -21,6 +21,8 @@ pub(crate) struct Facts {
     pub vendor_id: Option<u32>,
     pub device_id: Option<u32>,
     pub driver: Driver,
+    /// The driver's `conformanceVersion`: major, minor, subminor and patch.
+    pub conformance: Option<[u8; 4]>,
     pub uuid: Option<[u8; 16]>,
     pub device_memory: Option<u64>,
     pub features: DeviceFeatures,

@@ -143,6 +143,28 @@ impl GpuInfo {
         self.facts.formats.listed.get(&format)
     }
 
+    /// The first of `formats` that is known to have all of `features`: image features with optimal
+    /// tiling, and buffer features in a buffer. To reject a GPU that has none of them, require
+    /// [`gpu::format`](crate::gpu::format) for each, joined with `|`.
+    ///
+    /// ```
+    /// use vkstage::vulkano::format::{Format, FormatFeatures};
+    ///
+    /// # let window = testkit::window();
+    /// let ready = vkstage::Builder::new("Hello").surface(window)?.select()?.build()?;
+    /// let formats = [Format::D24_UNORM_S8_UINT, Format::D32_SFLOAT_S8_UINT];
+    /// let depth = ready.gpu().first_format(formats, FormatFeatures::DEPTH_STENCIL_ATTACHMENT);
+    /// assert!(depth.is_some(), "Vulkan promises one of the two");
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    pub fn first_format(
+        &self,
+        formats: impl IntoIterator<Item = Format>,
+        features: FormatFeatures,
+    ) -> Option<Format> {
+        formats.into_iter().find(|&format| self.supports_format(format, features) == Some(true))
+    }
+
     /// Its queue families, by index.
     pub fn queue_families(&self) -> &[QueueFamily] {
         &self.facts.families
@@ -185,6 +207,11 @@ impl GpuInfo {
 
     pub(crate) fn raw_driver_id(&self) -> Option<vk::DriverId> {
         self.facts.driver.id()
+    }
+
+    /// Whether its driver says that it has not passed Khronos's tests, whose versions start at 1.
+    pub(crate) fn is_nonconformant(&self) -> bool {
+        matches!(self.facts.conformance, Some([0, ..]))
     }
 
     pub(crate) fn robust_buffer_access_update_after_bind(&self) -> Option<bool> {
@@ -324,6 +351,9 @@ impl fmt::Display for GpuInfo {
         write!(f, "{} (", self.name())?;
         if let Some(class) = self.class() {
             write!(f, "{class}, ")?;
+        }
+        if self.is_nonconformant() {
+            f.write_str("not conformant, ")?;
         }
         if let Some(bytes) = self.device_memory() {
             write!(f, "{} MiB, ", bytes >> 20)?;

@@ -181,12 +181,16 @@ fn check_surface(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {
     }
 }
 
-/// What GPUs are sorted by, lowest first: the app's preferences, then the class.
-fn standing(
-    needs: &Requirements,
-    gpu: &GpuInfo,
-    findings: &mut Findings,
-) -> (SmallVec<[Reverse<u64>; 4]>, Class) {
+/// What GPUs are sorted by, lowest first. The fields are in order of weight.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Standing {
+    preferences: SmallVec<[Reverse<u64>; 4]>,
+    is_software: bool,
+    is_nonconformant: bool,
+    class: Class,
+}
+
+fn standing(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) -> Standing {
     let scores = needs.preferences().iter().map(|preference| match preference {
         Preferred::Ranked(ranking) => ranking.score(gpu),
         Preferred::Matching(predicate) => predicate.evaluate(gpu).map_or_else(
@@ -197,7 +201,13 @@ fn standing(
             u64::from,
         ),
     });
-    (scores.map(Reverse).collect(), gpu.class().unwrap_or(Class::Other))
+    let class = gpu.class().unwrap_or(Class::Other);
+    Standing {
+        preferences: scores.map(Reverse).collect(),
+        is_software: class == Class::Software,
+        is_nonconformant: gpu.is_nonconformant(),
+        class,
+    }
 }
 
 /// For the log: why each preference that no fit GPU meets was passed over.
