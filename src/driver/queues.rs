@@ -22,6 +22,12 @@ pub(crate) struct Served {
     pub queues: Vec<Arc<Queue>>,
 }
 
+impl Served {
+    fn request(&self) -> &Request {
+        self.assignment.request()
+    }
+}
+
 impl QueueSet {
     /// # Errors
     ///
@@ -81,23 +87,29 @@ impl QueueSet {
         Ok(self.find(request)?.assignment.family())
     }
 
-    /// The value that asked, or a clone of it; failing that, the one request that equals it.
+    /// The value that asked, or a clone of it; failing that, the one request that equals it. Equal
+    /// requests that were made from its own selector come before the others.
     fn find(&self, request: &Request) -> Result<&Served> {
         let requested = &self.served[self.standing..];
-        let same = requested.iter().find(|s| s.assignment.request().is_clone_of(request));
-        let mut equal = requested.iter().filter(|s| s.assignment.request() == request);
-        let problem = match (same, equal.next(), equal.next()) {
-            (Some(served), ..) | (None, Some(served), None) => return Ok(served),
-            (None, None, _) => "it was never requested; pass it to `queue` before `select`",
-            (None, Some(_), Some(_)) => "several requests equal it; pass the value that asked",
+        if let Some(same) = requested.iter().find(|s| s.request().is_clone_of(request)) {
+            return Ok(same);
+        }
+        let equal = requested.iter().filter(|s| s.request() == request);
+        let (related, others): (Vec<_>, Vec<_>) =
+            equal.partition(|s| s.request().has_selector_of(request));
+        let problem = match (&related[..], &others[..]) {
+            ([served], _) | ([], [served]) => return Ok(served),
+            // They have agreed to share, so either's queues will do.
+            ([served, ..], _) if !request.is_exclusive() => return Ok(served),
+            ([], []) => "it was never requested; pass it to `queue` before `select`",
+            _ => "several requests equal it; pass the value that asked",
         };
         Err(Error::NoSuchQueue { request: request.described(), problem })
     }
 
     /// The queues that a presenter may use, best first.
     pub fn not_exclusive(&self) -> impl Iterator<Item = &Arc<Queue>> {
-        let exclusive =
-            self.served.iter().filter(|served| served.assignment.request().is_exclusive());
+        let exclusive = self.served.iter().filter(|served| served.request().is_exclusive());
         let exclusive = exclusive.flat_map(|served| &served.queues);
         let all = [self.main(), self.present()].into_iter().chain(&self.all);
         all.filter(move |queue| !exclusive.clone().any(|taken| taken == *queue))

@@ -72,7 +72,8 @@ impl Requirements {
     }
 
     /// Asks for a queue, by a [selector](crate::queue) or a [`Request`]. Passing one value twice,
-    /// or a clone of it, asks once.
+    /// or a clone of it, asks once. Each call that refines a selector, such as `exclusive`, makes a
+    /// new request.
     pub fn queue(mut self, request: impl Into<Request>) -> Self {
         let request = request.into();
         if !self.requests.iter().any(|known| known.is_clone_of(&request)) {

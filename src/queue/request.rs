@@ -30,9 +30,18 @@ pub(super) fn family_name(index: u32) -> String {
 ///     .named("workers");
 /// assert_eq!(workers.to_string(), "workers");
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+///
+/// Each of these methods makes a new request, and a clone is the same request. So
+/// `c.clone().exclusive()` and `c.exclusive()` ask for two queues, and each value fetches its own.
+/// A value that never asked can still fetch the queues of the one request that equals it.
+#[derive(Clone, Debug)]
 #[must_use]
-pub struct Request(Arc<Terms>);
+pub struct Request {
+    /// Only its clones share this, so the address tells equal requests apart.
+    terms: Arc<Terms>,
+    /// A bare selector is converted anew at each use, so there the selector's address counts.
+    is_bare: bool,
+}
 
 #[derive(Clone, Debug, PartialEq)]
 struct Terms {
@@ -75,27 +84,27 @@ impl Request {
     }
 
     fn edit(mut self, change: impl FnOnce(&mut Terms)) -> Self {
-        change(Arc::make_mut(&mut self.0));
-        self
+        change(Arc::make_mut(&mut self.terms));
+        Self { is_bare: false, ..self }
     }
 }
 
 /// What the planner asks of it.
 impl Request {
     fn selector(&self) -> &Predicate<QueueFamily> {
-        &self.0.selector
+        &self.terms.selector
     }
 
     pub(crate) fn preferences(&self) -> &[Predicate<QueueFamily>] {
-        &self.0.preferences
+        &self.terms.preferences
     }
 
     pub(crate) fn name(&self) -> Option<&str> {
-        self.0.name.as_deref()
+        self.terms.name.as_deref()
     }
 
     pub(crate) fn queue_priorities(&self) -> &[f32] {
-        &self.0.priorities
+        &self.terms.priorities
     }
 
     pub(crate) fn queue_count(&self) -> usize {
@@ -103,11 +112,11 @@ impl Request {
     }
 
     pub(crate) fn is_optional(&self) -> bool {
-        self.0.optional
+        self.terms.optional
     }
 
     pub(crate) fn is_exclusive(&self) -> bool {
-        self.0.exclusive
+        self.terms.exclusive
     }
 
     pub(crate) fn is_for_presenting(&self) -> bool {
@@ -116,7 +125,13 @@ impl Request {
 
     /// Whether both come from one value. Two that were written out separately are two requests.
     pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
-        self.selector().is_clone_of(other.selector()) && self == other
+        Arc::ptr_eq(&self.terms, &other.terms)
+            || (self.is_bare && other.is_bare && self.has_selector_of(other))
+    }
+
+    /// Whether both were made from one selector, or from its clones.
+    pub(crate) fn has_selector_of(&self, other: &Self) -> bool {
+        self.selector().is_clone_of(other.selector())
     }
 
     /// Whether `family` can serve it. `None` if that hangs on an unknown fact.
@@ -173,14 +188,15 @@ impl Predicate<QueueFamily> {
 
 impl From<Predicate<QueueFamily>> for Request {
     fn from(selector: Predicate<QueueFamily>) -> Self {
-        Self(Arc::new(Terms {
+        let terms = Terms {
             selector,
             preferences: Vec::new(),
             name: None,
             priorities: smallvec![1.0],
             optional: false,
             exclusive: false,
-        }))
+        };
+        Self { terms: Arc::new(terms), is_bare: true }
     }
 }
 
@@ -193,6 +209,13 @@ impl From<&Predicate<QueueFamily>> for Request {
 impl From<&Self> for Request {
     fn from(request: &Self) -> Self {
         request.clone()
+    }
+}
+
+/// Two are equal when they ask for the same, even if each asks for queues of its own.
+impl PartialEq for Request {
+    fn eq(&self, other: &Self) -> bool {
+        self.terms == other.terms
     }
 }
 
