@@ -19,9 +19,11 @@ use std::{borrow::Cow, fmt, ops, sync::Arc};
 pub struct Predicate<T>(Arc<Node<T>>);
 
 type Test<T> = Box<dyn Fn(&T) -> Option<bool> + Send + Sync>;
+/// Says why a test's answer for this subject, whichever it is, is not the one that was wanted.
+type Explain<T> = Box<dyn Fn(&T) -> String + Send + Sync>;
 
 enum Node<T> {
-    Leaf(Cow<'static, str>, Test<T>),
+    Leaf(Cow<'static, str>, Test<T>, Option<Explain<T>>),
     Not(Predicate<T>),
     And(Predicate<T>, Predicate<T>),
     Or(Predicate<T>, Predicate<T>),
@@ -33,7 +35,15 @@ impl<T> Predicate<T> {
         test: impl Fn(&T) -> R + Send + Sync + 'static,
     ) -> Self {
         let test = Box::new(move |subject: &T| test(subject).into());
-        Self(Arc::new(Node::Leaf(name.into(), test)))
+        Self(Arc::new(Node::Leaf(name.into(), test, None)))
+    }
+
+    pub(crate) fn explained_leaf(
+        name: String,
+        test: impl Fn(&T) -> Option<bool> + Send + Sync + 'static,
+        explain: impl Fn(&T) -> String + Send + Sync + 'static,
+    ) -> Self {
+        Self(Arc::new(Node::Leaf(name.into(), Box::new(test), Some(Box::new(explain)))))
     }
 
     /// Holds when both do. The same as `self & other`.
@@ -56,7 +66,7 @@ impl<T> Predicate<T> {
     /// the memory of a GPU that was read from a file. `!` leaves an unknown answer unknown.
     pub fn evaluate(&self, subject: &T) -> Option<bool> {
         let (left, right, decisive) = match &*self.0 {
-            Node::Leaf(_, test) => return test(subject),
+            Node::Leaf(_, test, _) => return test(subject),
             Node::Not(inner) => return inner.evaluate(subject).map(|holds| !holds),
             Node::And(left, right) => (left, right, Some(false)),
             Node::Or(left, right) => (left, right, Some(true)),
@@ -69,6 +79,41 @@ impl<T> Predicate<T> {
         if second == decisive { decisive } else { first.and(second) }
     }
 
+    /// Why it does not hold for `subject`, in the words of the leaves that are to blame. `None` if
+    /// none of those has any.
+    pub(crate) fn explain(&self, subject: &T) -> Option<String> {
+        let mut causes = Vec::new();
+        self.collect_causes(subject, self.evaluate(subject), &mut causes);
+        (!causes.is_empty()).then(|| causes.join("; "))
+    }
+
+    /// The parts to blame for an `answer` are those that give it too.
+    fn collect_causes(&self, subject: &T, answer: Option<bool>, causes: &mut Vec<String>) {
+        match &*self.0 {
+            Node::Leaf(_, test, Some(explain)) if test(subject) == answer => {
+                let cause = explain(subject);
+                if !causes.contains(&cause) {
+                    causes.push(cause);
+                }
+            }
+            Node::Not(inner) => inner.collect_causes(subject, answer.map(|holds| !holds), causes),
+            Node::And(left, right) | Node::Or(left, right) if self.evaluate(subject) == answer => {
+                left.collect_causes(subject, answer, causes);
+                right.collect_causes(subject, answer, causes);
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether it has an `&` or a `|`.
+    pub(crate) fn is_compound(&self) -> bool {
+        match &*self.0 {
+            Node::Leaf(..) => false,
+            Node::Not(inner) => inner.is_compound(),
+            Node::And(..) | Node::Or(..) => true,
+        }
+    }
+
     /// Whether one is a clone of the other, rather than just equal.
     pub(crate) fn is_clone_of(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
@@ -77,7 +122,7 @@ impl<T> Predicate<T> {
     /// Whether the leaf `name` appears as something that should be `wanted`.
     pub(crate) fn asks_for(&self, name: &str, wanted: bool) -> bool {
         match &*self.0 {
-            Node::Leaf(leaf, _) => wanted && leaf == name,
+            Node::Leaf(leaf, ..) => wanted && leaf == name,
             Node::Not(inner) => inner.asks_for(name, !wanted),
             Node::And(left, right) | Node::Or(left, right) => {
                 left.asks_for(name, wanted) || right.asks_for(name, wanted)
@@ -98,7 +143,7 @@ impl<T> Predicate<T> {
 impl<T> fmt::Display for Predicate<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (left, operator, right) = match &*self.0 {
-            Node::Leaf(name, _) => return f.write_str(name),
+            Node::Leaf(name, ..) => return f.write_str(name),
             Node::Not(inner) => (None, "!", inner),
             Node::And(left, right) => (Some(left), " & ", right),
             Node::Or(left, right) => (Some(left), " | ", right),
@@ -132,7 +177,7 @@ impl<T> From<&Self> for Predicate<T> {
 impl<T> PartialEq for Predicate<T> {
     fn eq(&self, other: &Self) -> bool {
         match (&*self.0, &*other.0) {
-            (Node::Leaf(a, _), Node::Leaf(b, _)) => a == b,
+            (Node::Leaf(a, ..), Node::Leaf(b, ..)) => a == b,
             (Node::Not(a), Node::Not(b)) => a == b,
             (Node::And(a, b), Node::And(c, d)) | (Node::Or(a, b), Node::Or(c, d)) => {
                 a == c && b == d

@@ -114,11 +114,18 @@ fn describe_driver(physical: &PhysicalDevice) -> Driver {
     }
 }
 
-/// A driver that gives no name has not filled the struct in, so its zeros are no version.
+/// A driver that gives neither an ID nor a name has not filled the struct in, so its zeros are
+/// no version.
 fn conformance(physical: &PhysicalDevice) -> Option<[u8; 4]> {
     let properties = physical.properties();
-    properties.driver_name.as_ref().filter(|name| !name.is_empty())?;
-    properties.conformance_version.map(|v| [v.major, v.minor, v.subminor, v.patch])
+    let has_name = properties.driver_name.as_ref().is_some_and(|name| !name.is_empty());
+    let version = properties.conformance_version?;
+    (has_name || properties.driver_id.is_some()).then_some([
+        version.major,
+        version.minor,
+        version.subminor,
+        version.patch,
+    ])
 }
 
 /// vulkano drops an ID that it does not know.

@@ -197,6 +197,10 @@ impl GpuInfo {
         self.probed().is_some()
     }
 
+    pub(crate) fn is_from_file(&self) -> bool {
+        matches!(self.facts.source, Source::File { .. })
+    }
+
     pub(crate) fn has_1_0_loader(&self) -> bool {
         self.probed().is_some_and(|probed| probed.loader_version < Version::V1_1)
     }
@@ -223,7 +227,7 @@ impl GpuInfo {
     }
 
     pub(crate) fn is_silent_on_formats(&self) -> bool {
-        matches!(self.facts.source, Source::File { .. }) && self.facts.formats.covers_nothing()
+        self.is_from_file() && self.facts.formats.covers_nothing()
     }
 
     pub(crate) fn is_silent_on_families(&self) -> bool {

@@ -12,8 +12,9 @@ macro_rules! limits {
     ($($name:literal $field:ident: $ty:ty,)*) => {
         /// A GPU's core limits, named as in vulkano.
         ///
-        /// Each is `None` only when it is unknown, as when a file leaves it out. Use `?` in a
-        /// [`gpu::custom`](crate::gpu::custom) closure, and the verdict will say so.
+        /// Each is `None` only when it is unknown, as when a file leaves it out. To require or
+        /// prefer a value, use [`gpu::limit!`](crate::gpu::limit).
+        #[doc(alias = "VkPhysicalDeviceLimits")]
         #[derive(Clone, Debug, Default, PartialEq)]
         pub struct Limits {
             $($field: Option<$ty>,)*
@@ -22,10 +23,18 @@ macro_rules! limits {
         impl Limits {
             $(
                 #[doc = concat!("Vulkan's `", $name, "`.")]
+                #[doc(alias = $name)]
                 pub fn $field(&self) -> Option<$ty> {
                     self.$field
                 }
             )*
+
+            pub(super) fn vulkan_name(field: &str) -> &str {
+                match field {
+                    $(stringify!($field) => $name,)*
+                    other => other,
+                }
+            }
 
             pub(crate) fn of(properties: &DeviceProperties) -> Self {
                 Self { $($field: Some(properties.$field.into()),)* }

@@ -8,12 +8,14 @@
 //! let selected = Builder::new("Hello")
 //!     .surface(window)?
 //!     .require(depth & gpu::memory_at_least(256 << 20))
+//!     .require(gpu::limit!(max_image_dimension2_d >= 8192))
 //!     .prefer(gpu::named("radeon") | gpu::vendor(0x10de))
 //!     .select()?;
 //! assert!(selected.gpu().device_memory() >= Some(256 << 20));
 //! # Ok::<(), vkstage::Error>(())
 //! ```
 
+mod bound;
 pub(crate) mod class;
 pub(crate) mod driver;
 pub(crate) mod facts;
@@ -24,6 +26,10 @@ pub(crate) mod limits;
 mod order;
 mod surface;
 
+#[doc(inline)]
+pub use crate::__limit as limit;
+#[doc(hidden)]
+pub use bound::Bound as __Bound;
 pub use limits::Limits;
 pub use order::{Ranking, low_power, saved, score, system_order};
 pub use surface::SurfaceSupport;
@@ -75,7 +81,7 @@ pub fn memory_at_least(bytes: u64) -> Predicate<GpuInfo> {
 }
 
 /// It supports `features` for `format`: image features with optimal tiling, and buffer features in
-/// a buffer.
+/// a buffer. To choose among several formats, see [`GpuInfo::first_format`].
 pub fn format(format: Format, features: FormatFeatures) -> Predicate<GpuInfo> {
     let name = format!("format({format:?}, {features:?})");
     custom(name, move |gpu| gpu.supports_format(format, features))
@@ -85,11 +91,12 @@ pub fn format(format: Format, features: FormatFeatures) -> Predicate<GpuInfo> {
 /// `None` means that it cannot tell.
 ///
 /// ```
-/// use vkstage::{GpuInfo, gpu, vulkano::Version};
+/// use vkstage::{GpuInfo, gpu, vulkano::{Version, image::SampleCounts}};
 ///
-/// let big_textures =
-///     gpu::custom("8K textures", |gpu| Some(gpu.limits().max_image_dimension2_d()? >= 8192));
-/// assert_eq!(big_textures.evaluate(&GpuInfo::new("no limits given", Version::V1_0)), None);
+/// let msaa = gpu::custom("8x MSAA", |gpu| {
+///     Some(gpu.limits().framebuffer_color_sample_counts()?.contains(SampleCounts::SAMPLE_8))
+/// });
+/// assert_eq!(msaa.evaluate(&GpuInfo::new("no limits given", Version::V1_0)), None);
 /// ```
 pub fn custom<R: Into<Option<bool>>>(
     name: impl Into<String>,

@@ -2,7 +2,7 @@
 
 use super::{device, queues::assign, requirements::Preferred, swapchain::usable_formats, version};
 use crate::{
-    GpuInfo, Reason, Report, Requirements, Result, Verdict,
+    GpuInfo, Predicate, Reason, Report, Requirements, Result, Verdict,
     gpu::class::Class,
     queue::Assignment,
     report::{DevicePlan, Findings},
@@ -106,9 +106,19 @@ fn check_predicates(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings
     for predicate in needs.predicates() {
         match predicate.evaluate(gpu) {
             Some(true) => {}
-            Some(false) => findings.reject(Reason::Predicate(predicate.clone())),
-            None => findings.could_not_check(format!("the requirement `{predicate}`")),
+            Some(false) => findings.reject(match predicate.explain(gpu) {
+                Some(explanation) => Reason::Limit { requirement: predicate.clone(), explanation },
+                None => Reason::Predicate(predicate.clone()),
+            }),
+            None => findings.could_not_check(unanswered("requirement", predicate, gpu)),
         }
+    }
+}
+
+fn unanswered(kind: &str, predicate: &Predicate<GpuInfo>, gpu: &GpuInfo) -> String {
+    match predicate.explain(gpu) {
+        Some(explanation) => format!("the {kind} `{predicate}` ({explanation})"),
+        None => format!("the {kind} `{predicate}`"),
     }
 }
 
@@ -195,7 +205,7 @@ fn standing(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) -> Sta
         Preferred::Ranked(ranking) => ranking.score(gpu),
         Preferred::Matching(predicate) => predicate.evaluate(gpu).map_or_else(
             || {
-                findings.could_not_check(format!("the preference `{predicate}`"));
+                findings.could_not_check(unanswered("preference", predicate, gpu));
                 0
             },
             u64::from,

@@ -44,6 +44,14 @@ pub enum Reason {
     Conflict(&'static str, &'static str),
     /// It fails this required test.
     Predicate(Predicate<GpuInfo>),
+    /// It fails a required test because of one or more of its [limits](crate::gpu::limit).
+    #[non_exhaustive]
+    Limit {
+        /// The whole test.
+        requirement: Predicate<GpuInfo>,
+        /// What each limit at fault is and should be, in words.
+        explanation: String,
+    },
     /// None of its families matches this request.
     NoQueueFamily(Request),
     /// It has too few queues to keep these exclusive requests apart from the rest.
@@ -92,6 +100,10 @@ impl fmt::Display for Reason {
             Self::Dependency { of, cause } => write!(f, "cannot enable {of}: {cause}"),
             Self::Conflict(a, b) => write!(f, "{a} and {b} cannot be enabled together"),
             Self::Predicate(predicate) => write!(f, "fails the requirement `{predicate}`"),
+            Self::Limit { requirement, explanation } if requirement.is_compound() => {
+                write!(f, "fails the requirement `{requirement}`: {explanation}")
+            }
+            Self::Limit { explanation, .. } => f.write_str(explanation),
             Self::NoQueueFamily(request) => {
                 write!(f, "has no queue family for {}", request.described())
             }
