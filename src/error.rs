@@ -62,6 +62,30 @@ pub enum Error {
     )]
     NoDisplay(#[source] EventLoopError),
 
+    /// Libraries that winit loads for X11 or Wayland are missing or broken.
+    #[error("the window system's libraries do not load: install {}{details}", names.join(", "))]
+    #[non_exhaustive]
+    MissingLibraries {
+        /// The libraries' file names.
+        names: Vec<&'static str>,
+        /// A line for each, with its package and the system's own words.
+        details: String,
+    },
+
+    /// The Wayland compositor or the X server went away while [`run`](crate::run) was running.
+    #[error(
+        "the connection to {server} was lost: it has ended, or has refused something that the app \
+         or the GPU's driver sent. If this happens again, try another GPU with VKSTAGE_GPU. \
+         {gpu_advice}"
+    )]
+    #[non_exhaustive]
+    DisplayLost {
+        /// Which kind of server it was.
+        server: &'static str,
+        /// The GPU that was in use, and another to try if there is one.
+        gpu_advice: String,
+    },
+
     /// winit's event loop failed for another reason.
     #[error("the event loop failed")]
     EventLoop(#[source] EventLoopError),
@@ -200,6 +224,16 @@ pub enum Error {
     /// The GPU was reset or removed. Everything can still be dropped.
     #[error("the device was lost: drop everything made from it and set up again")]
     DeviceLost(#[source] CallError),
+
+    /// The device was lost, and a restart has given up.
+    #[error("the device was lost on {gpu}, and the app cannot start again: {problem}")]
+    #[non_exhaustive]
+    CannotRestart {
+        /// The GPU's name.
+        gpu: String,
+        /// Why not.
+        problem: String,
+    },
 
     /// Any other driver call failed.
     #[error(transparent)]

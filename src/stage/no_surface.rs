@@ -21,7 +21,7 @@ use vulkano::{
 use winit::{event_loop::ActiveEventLoop, window::WindowAttributes};
 
 /// The first stage of a [`Builder`]: nothing exists yet, and instance settings can still change.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct NoSurface {
     settings: Settings,
 }
@@ -202,8 +202,7 @@ impl Builder<NoSurface> {
                 catch_panic(|| event_loop.create_window(attributes)).map_err(Error::Window)?;
             Ok(Handles(Arc::new(window.map_err(|error| Error::Window(error.to_string()))?)))
         })?;
-        builder.0.set_transparent(is_transparent);
-        Ok(builder)
+        Ok(builder.transparent(is_transparent))
     }
 
     /// Creates the instance, and a surface for a window that the app has opened with any library.

@@ -32,10 +32,6 @@ impl WithSurface {
         let gpus = gpus.into_iter().map(|gpu| gpu.with_surface(&surface)).collect();
         Ok(Self { window, candidates: Candidates::new(vulkan, gpus) })
     }
-
-    pub(super) fn set_transparent(&self, is_transparent: bool) {
-        self.window.set_transparent(is_transparent);
-    }
 }
 
 /// # Choosing a GPU
@@ -114,7 +110,9 @@ impl Builder<WithSurface> {
     /// Orders the fit GPUs by a [predicate or a ranking](crate::gpu). It never rejects a GPU.
     ///
     /// Earlier preferences weigh more. After them come discrete, integrated and virtual GPUs, then
-    /// layered drivers such as Dozen, then software. Ties keep the loader's order.
+    /// layered drivers such as Dozen, then software. A GPU whose driver gives a
+    /// `conformanceVersion` of 0 comes after the other GPUs, and before software. Ties keep the
+    /// loader's order.
     ///
     /// The user's own system setting weighs less than a preference and more than the type. If
     /// `MESA_VK_DEVICE_SELECT`, `DRI_PRIME`, `VK_LOADER_DEVICE_SELECT` or
@@ -125,7 +123,8 @@ impl Builder<WithSurface> {
     }
 
     /// Asks for a queue besides graphics and present, by a [selector](crate::queue) or a
-    /// [`Request`]. Passing one value twice, or a clone of it, asks once.
+    /// [`Request`]. Passing one value twice, or a clone of it, asks once. Each call that refines a
+    /// selector, such as `exclusive`, makes a new request.
     pub fn queue(mut self, request: impl Into<Request>) -> Self {
         self.0.candidates.ask(|needs| needs.queue(request));
         self
@@ -159,5 +158,11 @@ impl Builder<WithSurface> {
     pub fn select(self) -> Result<Builder<Selected>> {
         let WithSurface { window, candidates } = self.0;
         Selected::new(candidates, Purpose::Presenting, Windowed::new(window)).map(Builder)
+    }
+
+    /// For a window that was opened as transparent.
+    pub(crate) fn transparent(self, is_transparent: bool) -> Self {
+        self.0.window.set_transparent(is_transparent);
+        self
     }
 }
