@@ -47,6 +47,14 @@ fn enable_where_possible(enabler: &mut Enabler<'_>, names: impl Iterator<Item = 
     }
 }
 
+/// `planned` with what a presenter can use and no app has to ask for. `None` if that adds nothing.
+pub(crate) fn with_presenters_options(gpu: &GpuInfo, planned: Enabled) -> Option<Enabled> {
+    gpu.surface()?;
+    let mut enabler = Enabler::resume(gpu, planned);
+    enabler.enable("swapchainMaintenance1").ok()?;
+    Some(enabler.enabled()).filter(|enabled| *enabled != planned)
+}
+
 /// Adds to `info` all that the app's adjustments of `planned` depend on, and returns the new set.
 pub(crate) fn complete(
     gpu: &GpuInfo,

@@ -32,6 +32,11 @@ impl<'a> Enabler<'a> {
         Self { gpu, optional, enabled: Enabled::default(), assumed: None }
     }
 
+    /// Goes on from a set that an earlier enabler made for this GPU.
+    pub fn resume(gpu: &'a GpuInfo, enabled: Enabled) -> Self {
+        Self { enabled, ..Self::new(gpu, &[]) }
+    }
+
     /// Enables a feature or an extension with all that it needs, or changes nothing.
     pub fn enable(&mut self, name: &'static str) -> Result<(), Obstacle> {
         let before = self.enabled;

@@ -8,6 +8,7 @@ use crate::{
     driver::{call::guarded, queues::QueueSet},
     gpu::{self, class::Class},
     plan::{self, Purpose, queues::assign},
+    report::Enabled,
 };
 use std::env;
 use vulkano::device::{Device, DeviceCreateInfo};
@@ -78,7 +79,8 @@ impl<Kind> Builder<Selected<Kind>> {
     /// keep the planned queues, and may add to them.
     ///
     /// A feature or extension that it adds brings its dependencies, as with `require`. A GPU that
-    /// lacks it fails to start.
+    /// lacks it fails to start. With a surface, the create-info has `swapchain_maintenance1` and
+    /// its extension wherever the GPU does, and clearing both makes the presenter do without.
     ///
     /// ```
     /// # let selected = vkstage::Builder::new("Hello").surface(testkit::window())?.select()?;
@@ -211,23 +213,32 @@ impl<Kind: Clone> Selected<Kind> {
     /// Creates the device on the first GPU. A driver can list a feature and then refuse it, as
     /// NVIDIA's does with ray tracing, and an optional one must not cost the GPU.
     fn create(&mut self) -> Result<Ready<Kind>> {
-        let outcome = self.create_as_planned();
         let gpu = self.report.first().gpu().clone();
+        let planned = self.report.first().enabled();
+        // Ours go first and alone, so that they never cost the app its own options.
+        if let Some(enabled) = plan::device::with_presenters_options(&gpu, planned) {
+            match self.create_with(enabled) {
+                Err(Error::Call(failure) | Error::DeviceLost(failure)) => {
+                    log::debug!("trying {gpu:?} without present fences, with which {failure}");
+                }
+                outcome => return outcome,
+            }
+        }
+        let outcome = self.create_with(planned);
         if let Err(Error::Call(failure) | Error::DeviceLost(failure)) = &outcome
             && let Some(dropped) = self.report.drop_options(gpu.index(), failure)
         {
             log::warn!("{gpu:?} is {dropped}");
-            return self.create_as_planned();
+            return self.create_with(self.report.first().enabled());
         }
         outcome
     }
 
-    fn create_as_planned(&self) -> Result<Ready<Kind>> {
+    fn create_with(&self, planned: Enabled) -> Result<Ready<Kind>> {
         let Candidates { gpus, requirements, vulkan, .. } = &self.candidates;
         let verdict = self.report.first();
         let gpu = verdict.gpu();
         let assignments = verdict.queues();
-        let planned = verdict.enabled();
         let mut info = self.adjustments.apply(DeviceCreateInfo {
             queue_create_infos: assign::create_infos(
                 assignments,

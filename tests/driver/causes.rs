@@ -1,1 +1,1 @@
-//! Tests.
+//! Why a start failed, and starts on newer and mixed drivers.

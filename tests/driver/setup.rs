@@ -258,3 +258,29 @@ fn a_window_size_that_cannot_be_is_raised_or_refused() {
     assert_eq!(ready.window().unwrap().inner_size(), PhysicalSize::new(1, 100));
     assert_snapshot!(open([70_000, 1]).unwrap_err(), @"the window size 70000x1 is invalid: a side can be at most 32767");
 }
+
+#[test]
+fn present_fences_come_unasked_and_cost_nothing() {
+    let (driver, builder) = simulate(Simulation::new());
+    let has_them = builder.gpus().next().unwrap().features().swapchain_maintenance1;
+    let lines = DeviceFeatures { wide_lines: true, ..DeviceFeatures::empty() };
+    let selected = builder.enable_if_available(lines).select().unwrap();
+    let is_on = |ready: &vkstage::Ready| ready.device().enabled_features().swapchain_maintenance1;
+    assert!(!selected.report().verdicts()[0].features().swapchain_maintenance1);
+    assert_eq!(is_on(&selected.clone().build().unwrap()), has_them);
+
+    let switched_off = selected.clone().adjust_device(|info| {
+        info.enabled_features.swapchain_maintenance1 = false;
+        info.enabled_extensions.ext_swapchain_maintenance1 = false;
+    });
+    assert!(!switched_off.build().unwrap().extensions().ext_swapchain_maintenance1);
+
+    driver
+        .fail(testkit::Fault::new("vkCreateDevice", ash::vk::Result::ERROR_UNKNOWN).once_after(0));
+    let ready = selected.build().unwrap();
+    assert!(!is_on(&ready));
+    // Where they are the first thing to go, the app keeps its own option and hears of nothing.
+    assert_eq!(ready.features().wide_lines, has_them);
+    assert_eq!(ready.report().verdicts()[0].failure_with_options().is_none(), has_them);
+    finish(ready, ());
+}

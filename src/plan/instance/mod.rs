@@ -68,6 +68,8 @@ pub(crate) fn extensions(
             // vulkano needs it to list present modes on GPUs with exclusive full screen.
             khr_get_surface_capabilities2: may_present,
             ext_swapchain_colorspace: may_present,
+            // For the presenter, which has present fences wherever the GPU does.
+            ext_surface_maintenance1: may_present,
             ext_debug_utils: validates,
             ext_validation_features: validates && !optional.checks.is_empty(),
             ..InstanceExtensions::empty()
