@@ -3,6 +3,8 @@
 mod capabilities;
 mod compile_fail;
 mod layers;
+#[cfg(feature = "profiles")]
+mod limits;
 mod predicates;
 #[cfg(feature = "profiles")]
 mod profiles;

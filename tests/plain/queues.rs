@@ -141,6 +141,32 @@ fn one_value_asks_once_and_two_ask_twice() {
 }
 
 #[test]
+fn each_refinement_of_a_clone_asks_anew() {
+    let refinements: [fn(Request) -> Request; 5] = [
+        Request::exclusive,
+        Request::optional,
+        |request| request.named("twin"),
+        |request| request.prefer(queue::sparse_binding()),
+        |request| request.priorities([1.0]),
+    ];
+    for start in [queue::compute().into(), queue::compute().exclusive()] {
+        for refine in refinements {
+            let [first, second] = [refine(start.clone()), refine(start.clone())];
+            assert_eq!(first, second);
+            let both = Requirements::new().queue(&first).queue(&second).queue(first.clone());
+            let verdict = judge(&both.clone().queue(&start).require(both), &gpu(["GCP8"]));
+            let mut indices: Vec<_> = verdict.queues().iter().flat_map(|a| a.indices()).collect();
+            indices.sort();
+            assert_eq!(indices, [&0, &1, &2, &3], "{first:?}");
+        }
+    }
+
+    let compute = queue::compute();
+    let needs = Requirements::new().queue(compute.clone().exclusive()).queue(compute.exclusive());
+    assert_snapshot!(reasons(&judge(&needs, &gpu(["GCP2"]))).join("\n"), @"has too few queues for exclusive use by `compute` and `compute`");
+}
+
+#[test]
 fn every_queue_reason_is_given() {
     let needs = Requirements::new()
         .queue(queue::video_decode().named("movie"))
