@@ -1,9 +1,15 @@
 //! Finds the cheapest family for each of a set of jobs.
 //!
-//! Each queue that a job wants is matched to a family's free queues, or else shares one. That is
-//! fast and exact, but blind to two rules: a job's queues lie in one family, and a family that is
-//! shared has a queue that is not exclusive. Where the matching breaks one, the search tries the
-//! job both with and without the family in question.
+//! **The problem.** Each queue that a job wants takes a free queue, shares one, or goes without, at
+//! the least total cost. Two rules make that hard: a job's queues lie in one family, and a family
+//! that is shared has a queue that is not exclusive.
+//!
+//! **The method** is branch and bound. [`matching`] solves the problem without the two rules. Where
+//! its answer breaks one, the search tries that job both with and without the family in question.
+//!
+//! **The invariant.** No valid answer in a branch costs less than the branch's matching. So a
+//! matching that keeps the rules is the best of its branch, and one that costs as much as the best
+//! answer so far ends the branch. Each branch leaves `jobs` and `anchors` as it found them.
 
 use super::matching::{self, Cost};
 use smallvec::{SmallVec, smallvec};
@@ -41,8 +47,9 @@ pub(super) fn best(jobs: &mut [Job], room: &[u32]) -> Option<Choices> {
         let job = &jobs[job];
         (!job.exclusive, Reverse(job.queues), &job.costs[..])
     });
+    let items = |&job: &usize| (0..jobs[job].queues).map(move |n| Item { job, is_first: n == 0 });
     let mut search = Search {
-        items: order.iter().flat_map(|&job| (0..jobs[job].queues).map(move |n| (job, n))).collect(),
+        items: order.iter().flat_map(items).collect(),
         anchors: smallvec![None; room.len()],
         jobs,
         room,
@@ -57,8 +64,7 @@ pub(super) fn best(jobs: &mut [Job], room: &[u32]) -> Option<Choices> {
 struct Search<'a> {
     jobs: &'a mut [Job],
     room: &'a [u32],
-    /// Each queue that is wanted: its job, and its number within that job.
-    items: SmallVec<[(usize, usize); 16]>,
+    items: SmallVec<[Item; 16]>,
     /// For each family, a job whose first queue must be its own, so that others can share it.
     anchors: SmallVec<[Option<usize>; 8]>,
     best: Option<(Cost, Choices)>,
@@ -66,6 +72,14 @@ struct Search<'a> {
     dead_ends: usize,
 }
 
+/// One queue that a job wants.
+#[derive(Clone, Copy)]
+struct Item {
+    job: usize,
+    is_first: bool,
+}
+
+/// What an item does if the matching gives it no queue of its own.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Fallback {
     cost: Cost,
@@ -74,7 +88,11 @@ struct Fallback {
 
 enum Outcome {
     Valid(Choices),
-    Disputed { job: usize, choice: usize },
+    /// This job breaks a rule, with its first queue at `choice`.
+    Disputed {
+        job: usize,
+        choice: usize,
+    },
 }
 
 impl Search<'_> {
@@ -97,6 +115,8 @@ impl Search<'_> {
     fn try_both_ways(&mut self, job: usize, choice: usize) {
         let costs = self.jobs[job].costs.clone();
         let anchors = self.anchors.clone();
+
+        // With `choice` alone.
         self.jobs[job].costs.fill(IMPOSSIBLE);
         self.jobs[job].costs[choice] = costs[choice];
         if !self.jobs[job].exclusive && choice < self.room.len() {
@@ -104,6 +124,7 @@ impl Search<'_> {
         }
         self.explore();
 
+        // With anything but `choice`.
         self.anchors = anchors;
         self.jobs[job].costs.clone_from(&costs);
         self.jobs[job].costs[choice] = IMPOSSIBLE;
@@ -116,28 +137,34 @@ impl Search<'_> {
         let families = self.room.len();
         let fallbacks: SmallVec<[_; 16]> = self.jobs.iter().map(Job::fallback).collect();
         let mut costs = Vec::with_capacity(self.items.len() * (families + 1));
-        for &(job, number) in &self.items {
-            let is_anchor = number == 0 && self.anchors.contains(&Some(job));
+        for &Item { job, is_first } in &self.items {
+            let is_anchor = is_first && self.anchors.contains(&Some(job));
             costs.extend_from_slice(&self.jobs[job].costs[..families]);
             costs.push(if is_anchor { IMPOSSIBLE } else { fallbacks[job].cost });
         }
         let bins = matching::cheapest(&costs, self.room);
         let total = costs.chunks_exact(families + 1).zip(&bins).map(|(row, &bin)| row[bin]).sum();
+        (total, self.check_rules(&bins, &fallbacks))
+    }
 
-        let placed = || self.items.iter().zip(&bins);
+    /// `bins` has each item's family, or one past the last where the item falls back.
+    fn check_rules(&self, bins: &[usize], fallbacks: &[Fallback]) -> Outcome {
+        let placed = || self.items.iter().zip(bins);
         let is_shareable =
-            |family| placed().any(|(&(job, _), &bin)| bin == family && !self.jobs[job].exclusive);
+            |family| placed().any(|(item, &bin)| bin == family && !self.jobs[item.job].exclusive);
         let mut choices: Choices = smallvec![0; self.jobs.len()];
-        for (&(job, number), &bin) in placed() {
-            let choice = if bin < families { bin } else { fallbacks[job].choice };
-            if number == 0 {
+        for (&Item { job, is_first }, &bin) in placed() {
+            let choice = if bin < self.room.len() { bin } else { fallbacks[job].choice };
+            if is_first {
                 choices[job] = choice;
             }
-            if choice != choices[job] || (choice != bin && !is_shareable(choice)) {
-                return (total, Outcome::Disputed { job, choice: choices[job] });
+            let is_split = choice != choices[job];
+            let shares = choice != bin;
+            if is_split || (shares && !is_shareable(choice)) {
+                return Outcome::Disputed { job, choice: choices[job] };
             }
         }
-        (total, Outcome::Valid(choices))
+        Outcome::Valid(choices)
     }
 }
 
