@@ -17,7 +17,8 @@ pub(crate) struct Driver {
 const LONGEST_INFO: usize = 32;
 
 impl Driver {
-    /// Some drivers leave a zero, which is nobody's ID.
+    /// Zero is nobody's ID. MoltenVK gave it until it had one of its own:
+    /// <https://github.com/KhronosGroup/MoltenVK/pull/966>.
     pub fn id(&self) -> Option<DriverId> {
         self.id.filter(|id| id.as_raw() != 0)
     }

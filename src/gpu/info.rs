@@ -33,6 +33,7 @@ use vulkano::{
 /// # Ok::<(), vkstage::Error>(())
 /// ```
 #[derive(Clone)]
+#[doc(alias = "VkPhysicalDevice")]
 pub struct GpuInfo {
     index: usize,
     facts: Arc<Facts>,
@@ -45,6 +46,7 @@ impl GpuInfo {
     }
 
     /// Its name, such as `AMD Radeon RX 5700 XT`.
+    #[doc(alias = "deviceName")]
     pub fn name(&self) -> &str {
         &self.facts.name
     }
@@ -52,31 +54,37 @@ impl GpuInfo {
     /// The Vulkan version that an app can use: the GPU's own, unless the instance's
     /// `max_api_version` is lower. By default that is 1.3, or the loader's version if it is newer.
     /// An older loader is no limit, unless it has only Vulkan 1.0.
+    #[doc(alias = "apiVersion")]
     pub fn api_version(&self) -> Version {
         self.facts.api_version
     }
 
     /// Discrete, integrated, virtual or software.
+    #[doc(alias = "deviceType")]
     pub fn device_type(&self) -> Option<PhysicalDeviceType> {
         self.facts.device_type
     }
 
     /// Its maker's PCI or Khronos ID.
+    #[doc(alias = "vendorID")]
     pub fn vendor_id(&self) -> Option<u32> {
         self.facts.vendor_id
     }
 
     /// Its driver. Unknown on old drivers, and on those newer than vulkano.
+    #[doc(alias = "driverID")]
     pub fn driver_id(&self) -> Option<DriverId> {
         self.raw_driver_id()?.try_into().ok()
     }
 
     /// Its driver's name, such as `radv`. Old drivers give none.
+    #[doc(alias = "driverName")]
     pub fn driver_name(&self) -> Option<&str> {
         self.facts.driver.name()
     }
 
     /// Its driver's version as the driver's maker writes it, such as NVIDIA's `551.61`.
+    #[doc(alias = "driverVersion")]
     pub fn driver_version(&self) -> Option<String> {
         self.facts.driver.version_text(self.vendor_id())
     }
@@ -91,6 +99,7 @@ impl GpuInfo {
 
     /// An ID that stays the same between runs. Two drivers of one GPU may share it, so store the
     /// [`key`](Self::key).
+    #[doc(alias = "deviceUUID")]
     pub fn uuid(&self) -> Option<[u8; 16]> {
         self.facts.uuid
     }
@@ -101,11 +110,13 @@ impl GpuInfo {
     }
 
     /// The features that it supports.
+    #[doc(alias = "vkGetPhysicalDeviceFeatures")]
     pub fn features(&self) -> &DeviceFeatures {
         &self.facts.features
     }
 
     /// The extensions that it lists.
+    #[doc(alias = "vkEnumerateDeviceExtensionProperties")]
     pub fn extensions(&self) -> &DeviceExtensions {
         &self.facts.extensions
     }
@@ -139,6 +150,7 @@ impl GpuInfo {
     }
 
     /// What it can do with `format`. `None` if its source does not list the format.
+    #[doc(alias = "vkGetPhysicalDeviceFormatProperties")]
     pub fn format_properties(&self, format: Format) -> Option<&FormatProperties> {
         self.facts.formats.listed.get(&format)
     }
@@ -157,6 +169,7 @@ impl GpuInfo {
     /// assert!(depth.is_some(), "Vulkan promises one of the two");
     /// # Ok::<(), vkstage::Error>(())
     /// ```
+    #[doc(alias = "vkGetPhysicalDeviceFormatProperties")]
     pub fn first_format(
         &self,
         formats: impl IntoIterator<Item = Format>,
@@ -166,16 +179,19 @@ impl GpuInfo {
     }
 
     /// Its queue families, by index.
+    #[doc(alias = "vkGetPhysicalDeviceQueueFamilyProperties")]
     pub fn queue_families(&self) -> &[QueueFamily] {
         &self.facts.families
     }
 
     /// All its properties, those of extensions included. Only a driver gives these.
+    #[doc(alias = "vkGetPhysicalDeviceProperties", alias = "conformanceVersion")]
     pub fn properties(&self) -> Option<&DeviceProperties> {
         self.probed().map(|probed| &probed.properties)
     }
 
     /// Its memory heaps and types. Only a driver gives these.
+    #[doc(alias = "vkGetPhysicalDeviceMemoryProperties")]
     pub fn memory_properties(&self) -> Option<&MemoryProperties> {
         self.probed().map(|probed| &probed.memory)
     }

@@ -11,8 +11,9 @@ pub(crate) struct Key {
     uuid: u128,
 }
 
-/// How well a GPU answers to a saved key. The fields are in order of weight: some drivers change
-/// the UUID in an update, so it only tells twins apart.
+/// How well a GPU answers to a saved key. The fields are in order of weight: an update can change
+/// the UUID, so it only tells twins apart. MoltenVK's has even changed between boots:
+/// <https://github.com/KhronosGroup/MoltenVK/issues/1880>.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Likeness {
     same_driver: bool,

@@ -47,21 +47,25 @@ pub fn named(part: impl AsRef<str>) -> Predicate<GpuInfo> {
 }
 
 /// It is of this type.
+#[doc(alias = "VkPhysicalDeviceType")]
 pub fn device_type(wanted: PhysicalDeviceType) -> Predicate<GpuInfo> {
     custom(format!("device_type({wanted:?})"), move |gpu| Some(gpu.device_type()? == wanted))
 }
 
 /// Its maker has this ID: `0x1002` for AMD, `0x10de` for NVIDIA, `0x8086` for Intel.
+#[doc(alias = "vendorID")]
 pub fn vendor(id: u32) -> Predicate<GpuInfo> {
     custom(format!("vendor({id:#06x})"), move |gpu| Some(gpu.vendor_id()? == id))
 }
 
 /// It runs on this driver. A driver that is newer than vulkano is known to be none of these.
+#[doc(alias = "VkDriverId")]
 pub fn driver(id: DriverId) -> Predicate<GpuInfo> {
     custom(format!("driver({id:?})"), move |gpu| Some(gpu.raw_driver_id()? == id.into()))
 }
 
 /// It has this [`uuid`](GpuInfo::uuid), on whichever driver. To tell drivers apart, see [`saved`].
+#[doc(alias = "deviceUUID")]
 pub fn uuid(uuid: [u8; 16]) -> Predicate<GpuInfo> {
     custom(format!("uuid({})", info::uuid_text(uuid)), move |gpu| Some(gpu.uuid()? == uuid))
 }
@@ -82,6 +86,7 @@ pub fn memory_at_least(bytes: u64) -> Predicate<GpuInfo> {
 
 /// It supports `features` for `format`: image features with optimal tiling, and buffer features in
 /// a buffer. To choose among several formats, see [`GpuInfo::first_format`].
+#[doc(alias = "VkFormatFeatureFlags")]
 pub fn format(format: Format, features: FormatFeatures) -> Predicate<GpuInfo> {
     let name = format!("format({format:?}, {features:?})");
     custom(name, move |gpu| gpu.supports_format(format, features))

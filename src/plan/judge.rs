@@ -235,3 +235,38 @@ pub(crate) fn unmet_preferences(needs: &Requirements, report: &Report) -> Vec<St
     });
     unmet.collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{GpuInfo, QueueFamily, Requirements, gpu};
+    use vulkano::{
+        Version,
+        device::{QueueFlags, physical::PhysicalDeviceType::*},
+    };
+
+    #[test]
+    fn a_nonconformant_gpu_ranks_between_the_others_and_software() {
+        let kinds = [
+            ("unfinished software", Cpu, Some(0)),
+            ("software", Cpu, Some(1)),
+            ("apple", IntegratedGpu, Some(0)),
+            ("radeon", DiscreteGpu, Some(0)),
+            ("Microsoft Direct3D12", DiscreteGpu, Some(1)),
+            ("virtual", VirtualGpu, Some(1)),
+            ("intel, which gives no version", IntegratedGpu, None),
+        ];
+        let gpus = kinds.map(|(name, kind, major)| {
+            GpuInfo::new(name, Version::V1_3)
+                .with_device_type(kind)
+                .with_queue_family(QueueFamily::new(QueueFlags::GRAPHICS, 1))
+                .edit(|facts| facts.conformance = major.map(|major| [major, 0, 0, 0]))
+        });
+        let order = |needs: Requirements| -> String {
+            needs.check(&gpus).unwrap().ranking().map(|fit| &fit.gpu().name()[..1]).collect()
+        };
+        assert_eq!(order(Requirements::new()), "ivMrasu");
+        assert_eq!(order(Requirements::new().prefer(gpu::named("radeon"))), "rivMasu");
+        assert_eq!(order(Requirements::new().prefer(gpu::low_power())), "iavMrsu");
+        assert_eq!(gpus[3].to_string(), "radeon (discrete, not conformant, Vulkan 1.3)");
+    }
+}

@@ -138,7 +138,7 @@ fn merge(into: &mut Names, names: impl IntoIterator<Item = &'static str>) {
 /// | `Version` | have at least this [Vulkan version](GpuInfo::api_version) |
 /// | `DeviceFeatures` | have these. They are enabled, with any extension that provides them on this GPU |
 /// | `DeviceExtensions` | have these. They are enabled with their dependencies. One promoted to the GPU's Vulkan version counts as present if the GPU can do what it does |
-/// | [`Predicate<GpuInfo>`](crate::gpu) | pass this test |
+/// | [`Predicate<GpuInfo>`](crate::gpu) | pass this test, such as a [limit](crate::gpu::limit) |
 /// | `(Format, ColorSpace)` | offer this surface format. The presenter then uses it, or one of them if several are required |
 /// | [`Requirements`] | meet all of these. Their preferences, options and queues are added too |
 ///

@@ -4,6 +4,7 @@ use ash::vk;
 use vulkano::device::QueueFlags;
 
 /// A group of alike queues on one GPU. Queue selectors are tests of this.
+#[doc(alias = "VkQueueFamilyProperties", alias = "vkGetPhysicalDeviceQueueFamilyProperties")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct QueueFamily {
     index: u32,
@@ -19,7 +20,7 @@ impl QueueFamily {
     /// Describes a family in a test, for
     /// [`GpuInfo::with_queue_family`](crate::GpuInfo::with_queue_family).
     pub fn new(mut flags: QueueFlags, queue_count: u32) -> Self {
-        // Vulkan lets a driver leave the transfer bit out, and phones do.
+        // Vulkan lets a driver leave the transfer bit out, and Qualcomm's for Adreno does.
         if flags.intersects(QueueFlags::GRAPHICS | QueueFlags::COMPUTE) {
             flags |= QueueFlags::TRANSFER;
         }
@@ -45,26 +46,31 @@ impl QueueFamily {
     }
 
     /// What its queues can do. Graphics or compute implies transfer.
+    #[doc(alias = "queueFlags")]
     pub fn flags(&self) -> QueueFlags {
         self.flags
     }
 
     /// How many queues it has. A family with none is never used.
+    #[doc(alias = "queueCount")]
     pub fn queue_count(&self) -> u32 {
         self.queue_count
     }
 
     /// Whether it presents to the app's surface. `None` if there was no surface to ask about.
+    #[doc(alias = "vkGetPhysicalDeviceSurfaceSupportKHR")]
     pub fn presents(&self) -> Option<bool> {
         self.presents
     }
 
     /// The valid bits in its timestamps: 0 if it has none, and `None` if that is unknown.
+    #[doc(alias = "timestampValidBits")]
     pub fn timestamp_bits(&self) -> Option<u32> {
         self.timestamp_bits
     }
 
     /// The block of texels that its image copies must align to. `None` if that is unknown.
+    #[doc(alias = "minImageTransferGranularity")]
     pub fn copy_granularity(&self) -> Option<[u32; 3]> {
         self.copy_granularity
     }

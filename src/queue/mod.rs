@@ -56,26 +56,31 @@ fn flag(name: &'static str, flag: QueueFlags) -> Predicate<QueueFamily> {
 }
 
 /// It can draw.
+#[doc(alias = "VK_QUEUE_GRAPHICS_BIT")]
 pub fn graphics() -> Predicate<QueueFamily> {
     flag("graphics", QueueFlags::GRAPHICS)
 }
 
 /// It can run compute shaders.
+#[doc(alias = "VK_QUEUE_COMPUTE_BIT")]
 pub fn compute() -> Predicate<QueueFamily> {
     flag("compute", QueueFlags::COMPUTE)
 }
 
 /// It can copy, as every graphics or compute family can.
+#[doc(alias = "VK_QUEUE_TRANSFER_BIT")]
 pub fn transfer() -> Predicate<QueueFamily> {
     flag("transfer", QueueFlags::TRANSFER)
 }
 
 /// It can present to the app's surface.
+#[doc(alias = "vkGetPhysicalDeviceSurfaceSupportKHR")]
 pub fn present() -> Predicate<QueueFamily> {
     Predicate::leaf(PRESENT, QueueFamily::likely_presents)
 }
 
 /// It can bind sparse memory.
+#[doc(alias = "VK_QUEUE_SPARSE_BINDING_BIT")]
 pub fn sparse_binding() -> Predicate<QueueFamily> {
     flag("sparse_binding", QueueFlags::SPARSE_BINDING)
 }
@@ -84,26 +89,31 @@ pub fn sparse_binding() -> Predicate<QueueFamily> {
 ///
 /// To create them as such, require the `protected_memory` feature, and set the flag in
 /// [`adjust_device`](crate::Builder::adjust_device). It then holds for every queue of that family.
+#[doc(alias = "VK_QUEUE_PROTECTED_BIT")]
 pub fn protected() -> Predicate<QueueFamily> {
     flag("protected", QueueFlags::PROTECTED)
 }
 
 /// It can decode video. Require the video extensions too.
+#[doc(alias = "VK_QUEUE_VIDEO_DECODE_BIT_KHR")]
 pub fn video_decode() -> Predicate<QueueFamily> {
     flag("video_decode", QueueFlags::VIDEO_DECODE)
 }
 
 /// It can encode video. Require the video extensions too.
+#[doc(alias = "VK_QUEUE_VIDEO_ENCODE_BIT_KHR")]
 pub fn video_encode() -> Predicate<QueueFamily> {
     flag("video_encode", QueueFlags::VIDEO_ENCODE)
 }
 
 /// It can write timestamps.
+#[doc(alias = "timestampValidBits")]
 pub fn timestamps() -> Predicate<QueueFamily> {
     custom("timestamps", |family| Some(family.timestamp_bits()? > 0))
 }
 
 /// It can copy any region of an image. Some copy engines move only whole blocks or mip levels.
+#[doc(alias = "minImageTransferGranularity")]
 pub fn single_texel_copies() -> Predicate<QueueFamily> {
     custom("single_texel_copies", |family| Some(family.copy_granularity()? == [1, 1, 1]))
 }

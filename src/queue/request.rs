@@ -36,6 +36,7 @@ pub(super) fn family_name(index: u32) -> String {
 /// A value that never asked can still fetch the queues of the one request that equals it.
 #[derive(Clone, Debug)]
 #[must_use]
+#[doc(alias = "VkDeviceQueueCreateInfo")]
 pub struct Request {
     /// Only its clones share this, so the address tells equal requests apart.
     terms: Arc<Terms>,
@@ -69,6 +70,7 @@ impl Request {
     /// If the family has too few, queues repeat, unless the request is exclusive. A shared queue
     /// gets the highest of its priorities. `select` fails if the list is empty or longer than 256,
     /// or if a priority is not in `0.0..=1.0`.
+    #[doc(alias = "pQueuePriorities")]
     pub fn priorities(self, priorities: impl IntoIterator<Item = f32>) -> Self {
         self.edit(|terms| terms.priorities = priorities.into_iter().collect())
     }

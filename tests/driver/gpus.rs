@@ -10,7 +10,7 @@ use vkstage::{
     vulkano::{
         Version,
         device::{DeviceExtensions, DeviceFeatures, QueueCreateFlags, physical::DriverId},
-        format::Format,
+        format::{Format, FormatFeatures},
         image::sampler::{Sampler, SamplerAddressMode, SamplerCreateInfo},
         swapchain::SurfaceApi,
     },
@@ -136,6 +136,60 @@ fn an_engine_that_vulkano_does_not_know_is_left_alone() {
     let selected = builder.queue(queue::transfer()).queue(queue::family(1)).select().unwrap();
     let plan = selected.report().chosen().unwrap().queues().iter();
     assert!(plan.map(|assignment| assignment.family().unwrap()).eq([0, 0, 1]));
+}
+
+fn with_eight_queues() -> (testkit::Driver, Builder<vkstage::WithSurface>) {
+    let families = vec![(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE, 8, true)];
+    simulate(Simulation::with([Gpu { families, ..Gpu::discrete() }]))
+}
+
+#[test]
+fn requests_from_clones_of_one_selector_fetch_their_own_queues() {
+    let (_driver, builder) = with_eight_queues();
+    let c = queue::compute();
+    let exclusive = || c.clone().exclusive();
+    let optional = || c.clone().optional();
+    let requests = [exclusive(), exclusive(), optional(), optional(), c.clone().into()];
+    let ready = requests.iter().fold(builder, Builder::queue).select().unwrap().build().unwrap();
+
+    let fetched = requests.each_ref().map(|request| ready.queue(request).unwrap().queue_index());
+    assert_eq!(fetched, [4, 5, 1, 2, 3]);
+    assert_eq!(ready.queue(requests[1].clone()).unwrap().queue_index(), 5);
+    assert_eq!(ready.queue(&c).unwrap().queue_index(), 3);
+    assert_eq!(ready.queue(optional()).unwrap().queue_index(), 1);
+    assert_snapshot!(ready.queue(exclusive()).unwrap_err(), @"there is no queue for `compute`: several requests equal it; pass the value that asked");
+    finish(ready, ());
+}
+
+#[test]
+fn a_request_that_is_made_again_fetches_the_queue_of_its_equal() {
+    let (_driver, builder) = with_eight_queues();
+    let [a, b] = [queue::compute(), queue::compute()];
+    let builder = builder.queue(a.clone().exclusive()).queue(b.clone().exclusive());
+    let ready = builder.queue(a.clone().named("lone")).select().unwrap().build().unwrap();
+    let again = [queue::compute().named("lone"), a.exclusive(), b.exclusive()];
+    assert_eq!(again.map(|request| ready.queue(request).unwrap().queue_index()), [1, 2, 3]);
+    finish(ready, ());
+}
+
+#[test]
+fn a_limit_is_the_drivers_own_number() {
+    let builder = with_surface();
+    let size = builder.gpus().next().unwrap().properties().unwrap().max_push_constants_size;
+    let builder = builder.require(gpu::limit!(max_push_constants_size >= size));
+    let error = builder.require(gpu::limit!(max_push_constants_size >= size + 1)).select();
+    let text = error.unwrap_err().to_string();
+    let reason = format!("unfit\n  - maxPushConstantsSize is {size}, and {} is required", size + 1);
+    assert!(text.ends_with(&reason), "{text}");
+}
+
+#[test]
+fn the_first_format_is_one_that_the_driver_has() {
+    let selected = with_surface().select().unwrap();
+    let formats = [Format::R8G8B8A8_UNORM, Format::D32_SFLOAT, Format::D16_UNORM];
+    let first = |features| selected.gpu().first_format(formats, features);
+    assert_eq!(first(FormatFeatures::DEPTH_STENCIL_ATTACHMENT), Some(Format::D32_SFLOAT));
+    assert_eq!(first(FormatFeatures::DISJOINT), None);
 }
 
 fn driven(id: i32, name: &'static CStr, version: u32, uuid: u8) -> Gpu {

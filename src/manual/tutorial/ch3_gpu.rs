@@ -13,7 +13,7 @@
 //!
 //! ```
 //! use vkstage::{Builder, gpu};
-//! use vkstage::vulkano::{Version, device::DeviceFeatures};
+//! use vkstage::vulkano::{Version, device::DeviceFeatures, format::{Format, FormatFeatures}};
 //! # use vkstage::winit::window::Window;
 //!
 //! # testkit::in_event_loop(|event_loop| {
@@ -21,27 +21,35 @@
 //!     .window(event_loop, Window::default_attributes())?
 //!     .require(Version::V1_1)
 //!     .require(DeviceFeatures { dynamic_rendering: true, ..Default::default() })
-//!     .require(gpu::memory_at_least(256 << 20))
+//!     .require(gpu::limit!(max_image_dimension2_d >= 8192))
 //!     .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..Default::default() })
 //!     .prefer(gpu::named("radeon"))
 //!     .select()?;
 //!
 //! println!("{}", selected.report());
-//! assert!(selected.gpu().features().dynamic_rendering);
+//!
+//! let formats = [Format::D24_UNORM_S8_UINT, Format::D32_SFLOAT, Format::D16_UNORM];
+//! let depth = selected.gpu().first_format(formats, FormatFeatures::DEPTH_STENCIL_ATTACHMENT);
+//! assert!(depth.is_some());
 //! # Ok(()) });
 //! ```
+//!
+//! A GPU that falls short of a [limit](crate::gpu::limit) is rejected with the numbers, as in
+//! "maxImageDimension2D is 4096, and 8192 is required". Where several formats would do, require
+//! none, and take the [first that works](crate::GpuInfo::first_format). Many GPUs lack
+//! `D24_UNORM_S8_UINT`, and all have `D16_UNORM`. In an app, ask `ready.gpu()`, because `build` may
+//! move on to the next GPU.
 //!
 //! Require the feature that the app uses, rather than the version that introduced it. Dynamic
 //! rendering is part of Vulkan 1.3, but many older GPUs have it as an extension. On those, vkstage
 //! enables the extension and all that it depends on. The other way round, a required extension need
 //! not be listed if the GPU has the same ability as core Vulkan.
 //!
-//! A few features share their name with a vendor's variant that has another API, as `mesh_shader`
-//! does with NVIDIA's. The variant counts only if the app asks for its extension too.
-//!
-//! After the app's preferences, discrete GPUs come first and software renderers last. A GPU picked
-//! with a system setting, such as `DRI_PRIME`, goes before those, but after the preferences. The
-//! person running the app can overrule the whole order, as in `VKSTAGE_GPU=intel ./app`.
+//! After the app's preferences, discrete GPUs come first and software renderers last. Just above
+//! software come drivers that have not passed Khronos's tests, and say so with a
+//! `conformanceVersion` of 0. A GPU picked with a system setting, such as `DRI_PRIME`, goes before
+//! all those, but after the preferences. The person running the app can overrule the whole order,
+//! as in `VKSTAGE_GPU=intel ./app`.
 //!
 //! # When nothing fits
 //!

@@ -64,6 +64,9 @@
 //! # Ok(()) });
 //! ```
 //!
+//! A clone is the same request, and each call such as `named` or `exclusive` makes a new one. So two
+//! threads get a queue each from `c.clone().exclusive()` and `c.exclusive()`.
+//!
 //! The recipe for [uploads and async compute](crate::recipes::async_queues) puts such queues to use.
 //!
 //! # What the stage guarantees
