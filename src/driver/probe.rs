@@ -81,6 +81,7 @@ fn describe(physical: &PhysicalDevice) -> Facts {
         name: properties.device_name.clone(),
         api_version: version::usable(properties.api_version, instance.max_api_version()),
         own_api_version: properties.api_version,
+        limiting_loader: Some(instance.library().api_version()).filter(|&v| v < Version::V1_1),
         device_type: Some(properties.device_type),
         vendor_id: Some(properties.vendor_id),
         device_id: Some(properties.device_id),
@@ -98,7 +99,6 @@ fn describe(physical: &PhysicalDevice) -> Facts {
             properties: properties.clone(),
             memory: memory.clone(),
             instance_extensions: *instance.enabled_extensions(),
-            loader_version: instance.library().api_version(),
         })),
         ..Facts::default()
     }

@@ -17,6 +17,8 @@ pub(crate) struct Facts {
     /// Its own version, unless the instance holds it back.
     pub api_version: Version,
     pub own_api_version: Version,
+    /// The loader's version, if that and not the app decided the instance's `max_api_version`.
+    pub limiting_loader: Option<Version>,
     pub device_type: Option<PhysicalDeviceType>,
     pub vendor_id: Option<u32>,
     pub device_id: Option<u32>,
@@ -62,5 +64,4 @@ pub(crate) struct Probed {
     pub properties: DeviceProperties,
     pub memory: MemoryProperties,
     pub instance_extensions: InstanceExtensions,
-    pub loader_version: Version,
 }

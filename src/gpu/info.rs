@@ -217,8 +217,8 @@ impl GpuInfo {
         matches!(self.facts.source, Source::File { .. })
     }
 
-    pub(crate) fn has_1_0_loader(&self) -> bool {
-        self.probed().is_some_and(|probed| probed.loader_version < Version::V1_1)
+    pub(crate) fn limiting_loader(&self) -> Option<Version> {
+        self.facts.limiting_loader
     }
 
     pub(crate) fn instance_extensions(&self) -> Option<InstanceExtensions> {
@@ -382,7 +382,7 @@ impl fmt::Display for GpuInfo {
         let own = self.own_api_version();
         write!(f, "Vulkan {}.{}", usable.major, usable.minor)?;
         if (usable.major, usable.minor) < (own.major, own.minor) {
-            let limit = if self.has_1_0_loader() { "the Vulkan loader" } else { "max_api_version" };
+            let limit = self.limiting_loader().map_or("max_api_version", |_| "the Vulkan loader");
             write!(f, ", held back from {}.{} by {limit}", own.major, own.minor)?;
         }
         if let Some(driver) = self.facts.driver.summary(self.vendor_id()) {

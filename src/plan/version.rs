@@ -22,7 +22,7 @@ pub(super) fn check(gpu: &GpuInfo, required: Version) -> Result<(), Reason> {
     if own < required {
         Err(Reason::OldVersion { required, found: own })
     } else if usable < without_patch(required) {
-        let is_apps_limit = !gpu.has_1_0_loader();
+        let is_apps_limit = gpu.limiting_loader().is_none();
         Err(Reason::OldLoader { required, found: usable, is_apps_limit })
     } else {
         Ok(())
