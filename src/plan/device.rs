@@ -9,6 +9,9 @@ use vulkano::device::{DeviceCreateInfo, QueueCreateFlags};
 
 const SUBSET: &str = "VK_KHR_portability_subset";
 
+/// Present fences, and an sRGB and a UNORM view of each image.
+const PRESENTERS_OPTIONS: [&str; 2] = ["swapchainMaintenance1", "VK_KHR_swapchain_mutable_format"];
+
 /// Returns what the app cannot do without, and that with the options added.
 pub(super) fn choose(
     gpu: &GpuInfo,
@@ -51,7 +54,7 @@ fn enable_where_possible(enabler: &mut Enabler<'_>, names: impl Iterator<Item = 
 pub(crate) fn with_presenters_options(gpu: &GpuInfo, planned: Enabled) -> Option<Enabled> {
     gpu.surface()?;
     let mut enabler = Enabler::resume(gpu, planned);
-    enabler.enable("swapchainMaintenance1").ok()?;
+    enable_where_possible(&mut enabler, PRESENTERS_OPTIONS.into_iter());
     Some(enabler.enabled()).filter(|enabled| *enabled != planned)
 }
 

@@ -79,8 +79,9 @@ impl<Kind> Builder<Selected<Kind>> {
     /// keep the planned queues, and may add to them.
     ///
     /// A feature or extension that it adds brings its dependencies, as with `require`. A GPU that
-    /// lacks it fails to start. With a surface, the create-info has `swapchain_maintenance1` and
-    /// its extension wherever the GPU does, and clearing both makes the presenter do without.
+    /// lacks it fails to start. With a surface, the create-info has `swapchain_maintenance1`,
+    /// its extension and `khr_swapchain_mutable_format` wherever the GPU does. Clearing them makes
+    /// the presenter do without.
     ///
     /// ```
     /// # let selected = vkstage::Builder::new("Hello").surface(testkit::window())?.select()?;
@@ -219,7 +220,9 @@ impl<Kind: Clone> Selected<Kind> {
         if let Some(enabled) = plan::device::with_presenters_options(&gpu, planned) {
             match self.create_with(enabled) {
                 Err(Error::Call(failure) | Error::DeviceLost(failure)) => {
-                    log::debug!("trying {gpu:?} without present fences, with which {failure}");
+                    log::debug!(
+                        "trying {gpu:?} without the presenter's options, with which {failure}"
+                    );
                 }
                 outcome => return outcome,
             }

@@ -260,14 +260,17 @@ fn a_window_size_that_cannot_be_is_raised_or_refused() {
 }
 
 #[test]
-fn present_fences_come_unasked_and_cost_nothing() {
+fn the_presenters_options_come_unasked_and_cost_nothing() {
     let (driver, builder) = simulate(Simulation::new());
     let has_them = builder.gpus().next().unwrap().features().swapchain_maintenance1;
-    let lines = DeviceFeatures { wide_lines: true, ..DeviceFeatures::empty() };
+    let lines = DeviceFeatures { fill_mode_non_solid: true, ..DeviceFeatures::empty() };
     let selected = builder.enable_if_available(lines).select().unwrap();
     let is_on = |ready: &vkstage::Ready| ready.device().enabled_features().swapchain_maintenance1;
     assert!(!selected.report().verdicts()[0].features().swapchain_maintenance1);
-    assert_eq!(is_on(&selected.clone().build().unwrap()), has_them);
+    let ready = selected.clone().build().unwrap();
+    assert_eq!(is_on(&ready), has_them);
+    assert!(ready.extensions().khr_swapchain_mutable_format);
+    drop(ready);
 
     let switched_off = selected.clone().adjust_device(|info| {
         info.enabled_features.swapchain_maintenance1 = false;
@@ -278,9 +281,9 @@ fn present_fences_come_unasked_and_cost_nothing() {
     driver
         .fail(testkit::Fault::new("vkCreateDevice", ash::vk::Result::ERROR_UNKNOWN).once_after(0));
     let ready = selected.build().unwrap();
-    assert!(!is_on(&ready));
-    // Where they are the first thing to go, the app keeps its own option and hears of nothing.
-    assert_eq!(ready.features().wide_lines, has_them);
-    assert_eq!(ready.report().verdicts()[0].failure_with_options().is_none(), has_them);
+    assert!(!is_on(&ready) && !ready.extensions().khr_swapchain_mutable_format);
+    // They are the first thing to go, so the app keeps its own option and hears of nothing.
+    assert!(ready.features().fill_mode_non_solid);
+    assert!(ready.report().verdicts()[0].failure_with_options().is_none());
     finish(ready, ());
 }
