@@ -2,14 +2,22 @@
 //!
 //! It does not depend on vkstage, so the tables can be regenerated while vkstage does not compile.
 
+mod driver;
+mod fault;
+mod gpu;
 mod loader;
+mod schedule;
 mod simulation;
 #[cfg(test)]
 mod tables;
 mod turns;
 mod windows;
 
-pub use simulation::{Driver, Fault, Gpu, Simulation};
+pub use driver::Driver;
+pub use fault::Fault;
+pub use gpu::Gpu;
+pub use schedule::Pace;
+pub use simulation::Simulation;
 pub use turns::take_turn;
 pub use windows::{in_event_loop, resize, window};
 
