@@ -1,6 +1,6 @@
 //! The loop itself: when to set up, draw, sleep and stop.
 
-use super::{App, Control};
+use super::{App, Control, event_loop_builder};
 use crate::{Error, Presenter};
 use std::{sync::Arc, time::Instant};
 use winit::{
@@ -71,7 +71,7 @@ use winit::{
 pub fn run<A: App>(
     start: impl FnOnce(&ActiveEventLoop) -> Result<(A, Presenter), A::Error>,
 ) -> Result<(), A::Error> {
-    run_with(EventLoop::new().map_err(Error::from)?, start)
+    run_with(event_loop_builder()?.build().map_err(Error::from)?, start)
 }
 
 /// Like [`run`], in an event loop that the app has built. Android needs that, and so does forcing

@@ -4,6 +4,8 @@ mod event_loop;
 mod hooks;
 #[cfg(all(test, target_os = "linux"))]
 mod tests;
+mod window_system;
 
 pub use event_loop::{run, run_with};
 pub use hooks::{App, Control};
+pub use window_system::event_loop_builder;

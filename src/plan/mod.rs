@@ -11,9 +11,13 @@ pub(crate) mod instance;
 mod judge;
 pub(crate) mod queues;
 pub(crate) mod recovery;
+#[allow(dead_code, reason = "the loop does not restart yet")]
+pub(crate) mod restart;
 pub(crate) mod swapchain;
 pub(crate) mod version;
 pub(crate) mod window;
+#[cfg(all(unix, not(any(target_vendor = "apple", target_os = "android"))))]
+pub(crate) mod window_system;
 
 pub(crate) use choice::find_fit;
 pub(crate) use judge::{Purpose, plan, unmet_preferences};

@@ -3,10 +3,8 @@
 //! A reset takes a GPU away for a moment, so the lost GPU is waited for before another will do. One
 //! that comes back only to be lost again gives way. Losses count while they follow each other closely.
 
-use crate::{
-    GpuInfo, Predicate,
-    gpu::{self, Ranking},
-};
+use super::Requirements;
+use crate::{GpuInfo, gpu};
 use std::time::{Duration, Instant};
 
 /// A loss this long after the last one counts as the first.
@@ -47,20 +45,18 @@ impl Losses {
         })
     }
 
-    /// What a GPU must be, once set-up has been tried for `waited`. `None` if any will do.
-    pub fn requirement(&self, waited: Duration) -> Option<Predicate<GpuInfo>> {
-        let gives_way = self.count_on(&self.last).is_multiple_of(LOSSES_BEFORE_GIVING_WAY);
-        let last = self.last.clone();
-        (waited < WAIT_FOR_SAME_GPU && !gives_way)
-            .then(|| gpu::custom("the GPU that was in use", move |gpu| is_same(gpu, &last)))
-    }
-
-    /// Puts the GPUs that have given way behind the others.
-    pub fn preference(&self) -> Ranking {
+    /// Which GPU to use, once set-up has been tried for `waited`.
+    pub fn requirements(&self, waited: Duration) -> Requirements {
         let losses = self.clone();
-        gpu::score("fewer lost devices", move |gpu| {
+        let needs = Requirements::new().prefer(gpu::score("fewer lost devices", move |gpu| {
             u64::MAX - (losses.count_on(gpu) / LOSSES_BEFORE_GIVING_WAY) as u64
-        })
+        }));
+        let gives_way = self.count_on(&self.last).is_multiple_of(LOSSES_BEFORE_GIVING_WAY);
+        if gives_way || waited >= WAIT_FOR_SAME_GPU {
+            return needs;
+        }
+        let last = self.last.clone();
+        needs.require(gpu::custom("the GPU that was in use", move |gpu| is_same(gpu, &last)))
     }
 
     fn all(&self) -> impl Iterator<Item = &GpuInfo> {
@@ -87,7 +83,7 @@ fn is_same(a: &GpuInfo, b: &GpuInfo) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{QueueFamily, Requirements};
+    use crate::QueueFamily;
     use std::iter::successors;
     use vulkano::{Version, device::QueueFlags};
 
@@ -97,11 +93,12 @@ mod tests {
     }
 
     fn choice(losses: &Losses, waited: Duration, gpus: &[GpuInfo]) -> Option<GpuInfo> {
-        let mut needs = Requirements::new().prefer(losses.preference());
-        if let Some(requirement) = losses.requirement(waited) {
-            needs = needs.require(requirement);
-        }
-        needs.check(gpus).unwrap().chosen().map(|verdict| verdict.gpu().clone())
+        losses
+            .requirements(waited)
+            .check(gpus)
+            .unwrap()
+            .chosen()
+            .map(|verdict| verdict.gpu().clone())
     }
 
     /// The names of the GPUs in use, when each device lasts for `life`, and why that ends.

@@ -6,6 +6,7 @@
 mod app;
 mod servers;
 mod user;
+mod window_system;
 
 use crate::support::*;
 use app::{Failure, SMALL, Script, Scripted, event_loop, small};

@@ -34,9 +34,11 @@ pub enum Kind {
 
 use Kind::{Wayland, X11};
 
+/// Runs the test in a new process with these variables. An empty value removes one.
+pub type RunChild<'a> = &'a dyn Fn(&[(&str, &OsStr)]);
+
 /// Runs `test` once on each kind of desktop.
 pub fn on(kinds: &[Kind], test: impl FnOnce()) {
-    type RunChild<'a> = &'a dyn Fn(&[(&str, &OsStr)]);
     let parent = |run_child: RunChild<'_>| {
         for kind in kinds {
             let mut desktop = Desktop::new();
@@ -47,6 +49,11 @@ pub fn on(kinds: &[Kind], test: impl FnOnce()) {
             run_child(&[("DISPLAY", x11.as_ref()), ("WAYLAND_DISPLAY", wayland.as_ref())]);
         }
     };
+    on_own_desktops(parent, test);
+}
+
+/// Runs `test` each time that `parent` asks.
+pub fn on_own_desktops(parent: impl FnOnce(RunChild<'_>), test: impl FnOnce()) {
     in_children(parent, || {
         // Nothing else would end the loop when the user's thread fails, or the loop hangs.
         panic::set_hook(Box::new(|panic| {
@@ -62,13 +69,13 @@ pub fn on(kinds: &[Kind], test: impl FnOnce()) {
 }
 
 /// A display server and its helpers, which end when this is dropped.
-struct Desktop {
-    folder: PathBuf,
+pub struct Desktop {
+    pub folder: PathBuf,
     programs: Vec<Child>,
 }
 
 impl Desktop {
-    fn new() -> Self {
+    pub fn new() -> Self {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
         // Not `scratch`: a socket's path must be short.
         let name = format!("vkstage-{}-{}", process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
@@ -77,7 +84,7 @@ impl Desktop {
         Self { folder, programs: Vec::new() }
     }
 
-    fn start_x11(&mut self) -> String {
+    pub fn start_x11(&mut self) -> String {
         let mut xvfb = Command::new("Xvfb");
         xvfb.args(["-displayfd", "1", "-noreset", "-nolisten", "tcp"]);
         xvfb.args(["-screen", "0", "1024x768x24"]).stdout(Stdio::piped());
@@ -99,7 +106,7 @@ impl Desktop {
         display
     }
 
-    fn start_weston(&mut self) -> PathBuf {
+    pub fn start_weston(&mut self) -> PathBuf {
         let mut weston = Command::new("weston");
         weston.args(["--backend=headless-backend.so", "--use-pixman", "--no-config"]);
         weston.args(["--idle-time=0", "--socket=wayland"]).env("XDG_RUNTIME_DIR", &self.folder);
