@@ -1,12 +1,13 @@
-//! A triangle, on any GPU from Vulkan 1.0 up. `--gpu NAME` prefers a GPU, and `--frames N` ends it
-//! after N frames.
+//! A triangle, on any GPU from Vulkan 1.0 up. `--gpu NAME` prefers a GPU, `--frames N` ends it after
+//! N frames, and `--restart` sets it up again if the device is lost.
 
 mod common;
 
 use common::{Args, Result};
 use std::{error::Error, process::ExitCode, sync::Arc};
 use vkstage::{
-    App, Builder, Control, Frame, PerImage, PresentOptions, Presenter, Ready, gpu,
+    App, Builder, Control, Frame, PerImage, PresentOptions, Presenter, Ready, Restart, WithSurface,
+    gpu,
     vulkano::{
         command_buffer::RenderPassBeginInfo,
         device::Device,
@@ -21,9 +22,10 @@ use vkstage::{
         single_pass_renderpass,
         sync::GpuFuture,
     },
-    winit::{event::WindowEvent, event_loop::ActiveEventLoop, window::Window},
+    winit::{event::WindowEvent, window::Window},
 };
 
+const NAME: &str = "Triangle";
 const SHADERS: &str = "
     struct Corner { @builtin(position) position: vec4f, @location(0) color: vec3f }
 
@@ -40,13 +42,14 @@ const SHADERS: &str = "
 fn main() -> ExitCode {
     common::report(|| {
         let args = Args::parse()?;
-        vkstage::run(|event_loop| start(event_loop, args))
+        vkstage::run(|event_loop| {
+            start(Builder::new(NAME).window(event_loop, Window::default_attributes())?, args)
+        })
     })
 }
 
-fn start(event_loop: &ActiveEventLoop, args: Args) -> Result<(Triangle, Presenter)> {
-    let (ready, presenter) = Builder::new("Triangle")
-        .window(event_loop, Window::default_attributes())?
+fn start(builder: Builder<WithSurface>, args: Args) -> Result<(Triangle, Presenter)> {
+    let (ready, presenter) = builder
         .prefer(gpu::named(&args.gpu))
         .select()?
         .build_with_presenter(PresentOptions::new())?;
@@ -96,6 +99,19 @@ impl App for Triangle {
             control.exit();
         }
         Ok(())
+    }
+
+    fn restart(
+        self,
+        error: Self::Error,
+    ) -> Result<impl FnOnce(Restart) -> Result<(Self, Presenter)>> {
+        let args = self.args;
+        if !args.restart {
+            return Err(error);
+        }
+        Ok(move |restart: Restart| {
+            Ok(restart.set_up(Builder::new(NAME), |builder| start(builder, args.clone()))?)
+        })
     }
 }
 

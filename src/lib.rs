@@ -80,7 +80,7 @@ mod registry;
 mod report;
 mod stage;
 
-pub use app::{App, Control, event_loop_builder, run, run_with};
+pub use app::{App, Control, Restart, event_loop_builder, run, run_with};
 pub use call::CallError;
 pub use driver::{
     instance::{Message, Messages, System},

@@ -21,9 +21,7 @@ use vkstage::{
         sync::GpuFuture,
     },
     winit::{
-        application::ApplicationHandler,
-        event::WindowEvent,
-        event_loop::{ActiveEventLoop, EventLoop},
+        application::ApplicationHandler, event::WindowEvent, event_loop::ActiveEventLoop,
         window::WindowId,
     },
 };
@@ -41,25 +39,32 @@ pub fn report(main: impl FnOnce() -> Result) -> ExitCode {
     ExitCode::FAILURE
 }
 
+#[derive(Clone, Default)]
 pub struct Args {
     /// `--frames N`. Where nobody can close the window, scripts/with-vulkan sets a default.
     pub frames: Option<u64>,
     /// `--gpu NAME`: part of the name of the GPU to prefer. Empty, it matches them all.
     pub gpu: String,
+    /// `--restart`: `triangle` starts again after a lost device.
+    pub restart: bool,
 }
 
 impl Args {
     pub fn parse() -> Result<Self> {
         let frames = env::var("EXAMPLE_FRAMES").ok().and_then(|frames| frames.parse().ok());
-        let mut args = Self { frames, gpu: String::new() };
+        let mut args = Self { frames, ..Self::default() };
         let mut words = env::args().skip(1);
         while let Some(flag) = words.next() {
+            if flag == "--restart" {
+                args.restart = true;
+                continue;
+            }
             match (flag.as_str(), words.next()) {
                 ("--frames", Some(n)) => {
                     args.frames = Some(n.parse().map_err(|_| "--frames takes a number")?)
                 }
                 ("--gpu", Some(name)) => args.gpu = name,
-                _ => return Err("the options are --frames N and --gpu NAME".into()),
+                _ => return Err("the options are --frames N, --gpu NAME and --restart".into()),
             }
         }
         Ok(args)
@@ -93,7 +98,7 @@ pub fn once(work: impl FnOnce(&ActiveEventLoop) -> Result) -> Result {
     }
 
     let mut once = Once(Some(work), Ok(()));
-    EventLoop::new().map_err(vkstage::Error::from)?.run_app(&mut once)?;
+    vkstage::event_loop_builder()?.build().map_err(vkstage::Error::from)?.run_app(&mut once)?;
     once.1
 }
 
@@ -132,7 +137,8 @@ pub fn compile(
     let info = valid::Validator::new(Default::default(), Default::default()).validate(&source)?;
     let options = spv::Options {
         lang_version: (1, 0),
-        flags: spv::WriterFlags::empty(),
+        // vulkano matches a vertex's fields to the shader's inputs by name.
+        flags: spv::WriterFlags::DEBUG | spv::WriterFlags::LABEL_VARYINGS,
         ..Default::default()
     };
     let words = spv::write_vec(&source, &info, &options, None)?;

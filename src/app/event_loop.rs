@@ -1,13 +1,14 @@
-//! The loop itself: when to set up, draw, sleep and stop.
+//! The way into the loop, and an app's life in it: starting, restarting and ending.
 
-use super::{App, Control, event_loop_builder};
+use super::{App, Restart, event_loop_builder, running::Running, wake::Wakeups};
 use crate::{Error, Presenter};
-use std::{sync::Arc, time::Instant};
 use winit::{
     application::ApplicationHandler,
-    event::WindowEvent,
+    error::EventLoopError,
+    event::{DeviceEvent, DeviceId, WindowEvent},
     event_loop::{ActiveEventLoop, ControlFlow, EventLoop},
-    window::{Window, WindowId},
+    raw_window_handle::{HasDisplayHandle, RawDisplayHandle},
+    window::WindowId,
 };
 
 /// Runs an [`App`] until its window is closed, it [exits](Control::exit), or anything fails.
@@ -16,7 +17,7 @@ use winit::{
 /// then draws on redraw events, and follows resizes, suspends and resumes. While there is no frame
 /// to draw, it sleeps. At the end it waits for the GPU, and drops the presenter and then the app.
 ///
-/// Call it once, on the main thread. For several windows, or more of winit's events, write
+/// Call it once, on the main thread. For several windows, write
 /// [your own loop](crate::recipes::own_loop).
 ///
 /// ```
@@ -34,7 +35,7 @@ use winit::{
 ///         if self.0 == 10 {
 ///             control.exit();
 ///         }
-///         Ok(frame) // or `frame.then_execute(queue, commands)`
+///         Ok(frame) // after `frame.record()`
 ///     }
 /// }
 ///
@@ -50,8 +51,12 @@ use winit::{
 ///
 /// # Errors
 ///
-/// The first error from `start`, the app or the presenter; [`Window`](Error::Window) if the
-/// presenter is not for a winit 0.30 window; or [`NoDisplay`](Error::NoDisplay):
+/// - The first error from `start`, the app or the presenter, unless the app
+///   [restarts](App::restart).
+/// - [`Window`](Error::Window) if the presenter is not for a winit 0.30 window.
+/// - [`DisplayLost`](Error::DisplayLost) if the Wayland compositor goes away. If an X server does,
+///   Xlib or winit ends the process.
+/// - [`MissingLibraries`](Error::MissingLibraries), or [`NoDisplay`](Error::NoDisplay):
 ///
 /// ```standalone_crate
 /// # use vkstage::{App, Control, Error, Frame, vulkano::sync::GpuFuture};
@@ -74,8 +79,8 @@ pub fn run<A: App>(
     run_with(event_loop_builder()?.build().map_err(Error::from)?, start)
 }
 
-/// Like [`run`], in an event loop that the app has built. Android needs that, and so does forcing
-/// X11 or Wayland.
+/// Like [`run`], in an event loop that the app has built, best from [`event_loop_builder`]. Android
+/// needs that, and so does forcing X11 or Wayland.
 ///
 /// # Errors
 ///
@@ -84,21 +89,71 @@ pub fn run_with<A: App>(
     event_loop: EventLoop<()>,
     start: impl FnOnce(&ActiveEventLoop) -> Result<(A, Presenter), A::Error>,
 ) -> Result<(), A::Error> {
-    let mut handler = Handler::new(start);
+    let display = event_loop.display_handle().map(|display| display.as_raw());
+    let is_wayland = matches!(display, Ok(RawDisplayHandle::Wayland(_)));
+    let proxy = event_loop.create_proxy();
+    // Sending fails only once the loop has ended.
+    let mut handler = Handler::new(start, Wakeups::new(move || _ = proxy.send_event(())));
     let ended = event_loop.run_app(&mut handler);
     handler.outcome?;
-    Ok(ended.map_err(Error::from)?)
+    Ok(ended.map_err(|error| match (error, handler.gpu_advice) {
+        // That is all that winit says of a broken connection.
+        (EventLoopError::ExitFailure(_), Some(gpu_advice)) if is_wayland => {
+            Error::DisplayLost { server: "the Wayland compositor", gpu_advice }
+        }
+        (error, _) => error.into(),
+    })?)
 }
 
-pub(super) struct Handler<A: App, Start> {
-    start: Option<Start>,
-    running: Option<Running<A>>,
-    outcome: Result<(), A::Error>,
+type Start<'a, A> =
+    Box<dyn FnOnce(&ActiveEventLoop) -> Result<(A, Presenter), <A as App>::Error> + 'a>;
+
+pub(super) struct Handler<'a, A: App> {
+    /// The first start or a restart, which waits here while there can be no surface.
+    start: Option<Start<'a, A>>,
+    pub running: Option<Running<A>>,
+    wakeups: Wakeups,
+    /// The last presenter's, for an error that comes after it has gone.
+    gpu_advice: Option<String>,
+    pub outcome: Result<(), A::Error>,
 }
 
-impl<A: App, Start> Handler<A, Start> {
-    pub fn new(start: Start) -> Self {
-        Self { start: Some(start), running: None, outcome: Ok(()) }
+impl<'a, A: App + 'a> Handler<'a, A> {
+    pub fn new(
+        start: impl FnOnce(&ActiveEventLoop) -> Result<(A, Presenter), A::Error> + 'a,
+        wakeups: Wakeups,
+    ) -> Self {
+        let start = Some(Box::new(start) as _);
+        Self { start, running: None, wakeups, gpu_advice: None, outcome: Ok(()) }
+    }
+
+    fn start(&mut self, event_loop: &ActiveEventLoop) -> Result<(), A::Error> {
+        if let Some(start) = self.start.take() {
+            let (app, presenter) = start(event_loop)?;
+            self.gpu_advice = Some(presenter.gpu_advice().into());
+            self.running = Some(Running::new(app, presenter, self.wakeups.clone())?);
+        }
+        Ok(())
+    }
+
+    /// Gives `error` back, unless the device is lost and the app chooses to start again.
+    fn restart(&mut self, event_loop: &ActiveEventLoop, error: A::Error) -> Result<(), A::Error> {
+        let Some(lost) = self.running.take_if(|running| running.has_lost_its_device()) else {
+            return Err(error);
+        };
+        let is_suspended = lost.is_suspended();
+        let (mut app, presenter) = lost.into_parts();
+        app.release_images();
+        let restart = Restart::new(presenter);
+        // The app's own error comes first, if it does not restart.
+        let start = app.restart(error)?;
+        let restart = restart?;
+        self.start = Some(Box::new(|_| restart.run(start)));
+        if !is_suspended && !event_loop.exiting() {
+            self.start(event_loop)?;
+            self.running.iter_mut().for_each(Running::draw_at_once);
+        }
+        Ok(())
     }
 
     /// winit delivers a few more events after an exit, and the app must not see those.
@@ -108,7 +163,7 @@ impl<A: App, Start> Handler<A, Start> {
         step: impl FnOnce(&mut Running<A>) -> Result<(), A::Error>,
     ) {
         if let Some(running) = self.running.as_mut().filter(|_| !event_loop.exiting())
-            && let Err(error) = step(running)
+            && let Err(error) = step(running).or_else(|error| self.restart(event_loop, error))
         {
             self.fail(event_loop, error);
         }
@@ -120,18 +175,12 @@ impl<A: App, Start> Handler<A, Start> {
     }
 }
 
-impl<A: App, Start> ApplicationHandler for Handler<A, Start>
-where
-    Start: FnOnce(&ActiveEventLoop) -> Result<(A, Presenter), A::Error>,
-{
+impl<'a, A: App + 'a> ApplicationHandler for Handler<'a, A> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if let Some(start) = self.start.take() {
-            match start(event_loop).and_then(Running::new) {
-                Ok(running) => self.running = Some(running),
-                Err(error) => self.fail(event_loop, error),
-            }
+        match self.start(event_loop) {
+            Ok(()) => self.with_running(event_loop, Running::resume),
+            Err(error) => self.fail(event_loop, error),
         }
-        self.with_running(event_loop, Running::resume);
     }
 
     fn suspended(&mut self, event_loop: &ActiveEventLoop) {
@@ -139,95 +188,25 @@ where
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
-        if self.running.as_ref().is_some_and(|running| running.window.id() == id) {
-            self.with_running(event_loop, |running| running.handle(event_loop, &event));
+        if self.running.as_ref().is_some_and(|running| running.window_id() == id) {
+            self.with_running(event_loop, |running| running.window_event(event_loop, &event));
         }
+    }
+
+    fn device_event(&mut self, event_loop: &ActiveEventLoop, _: DeviceId, event: DeviceEvent) {
+        self.with_running(event_loop, |running| running.device_event(event_loop, &event));
     }
 
     fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        self.with_running(event_loop, |running| running.retry_or_sleep(event_loop));
+        self.with_running(event_loop, |running| running.retry_if_due(event_loop));
+        self.with_running(event_loop, |running| running.tick(event_loop));
+        let wake_at = self.running.as_ref().and_then(Running::wake_at);
+        event_loop.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        // A surface must go while the display is still connected.
+        // A surface or a window must go while the display is still connected.
         self.running = None;
-    }
-}
-
-struct Running<A> {
-    /// Before the app, so that the GPU has finished with the app's things when they are dropped.
-    presenter: Presenter,
-    app: A,
-    window: Arc<Window>,
-    /// When to try again a frame that was not shown.
-    retry_at: Option<Instant>,
-    is_suspended: bool,
-}
-
-impl<A: App> Running<A> {
-    fn new((app, presenter): (A, Presenter)) -> Result<Self, A::Error> {
-        let not_winit = || Error::Window("`run` needs a winit 0.30 window".into());
-        let window = presenter.window().ok_or_else(not_winit)?.clone();
-        Ok(Self { presenter, app, window, retry_at: None, is_suspended: false })
-    }
-
-    fn resume(&mut self) -> Result<(), A::Error> {
-        self.is_suspended = false;
-        self.window.request_redraw();
-        Ok(self.presenter.resume()?)
-    }
-
-    fn suspend(&mut self) -> Result<(), A::Error> {
-        self.is_suspended = true;
-        self.retry_at = None;
-        Ok(self.presenter.suspend()?)
-    }
-
-    fn handle(
-        &mut self,
-        event_loop: &ActiveEventLoop,
-        event: &WindowEvent,
-    ) -> Result<(), A::Error> {
-        use WindowEvent::{CloseRequested, Occluded, RedrawRequested, Resized, ScaleFactorChanged};
-        self.presenter.handle_event(event);
-        self.app.event(event, &mut Control::new(&mut self.presenter, &self.window, event_loop))?;
-        if *event == CloseRequested {
-            event_loop.exit();
-        }
-        if self.is_suspended || event_loop.exiting() {
-            return Ok(());
-        }
-        match event {
-            RedrawRequested => self.draw(event_loop)?,
-            Resized(_) | ScaleFactorChanged { .. } | Occluded(false) => {
-                self.window.request_redraw()
-            }
-            _ => {}
-        }
-        // From here, because Windows does not call `about_to_wait` while a window is dragged.
-        if self.retry_at.is_none() && self.app.is_animating() {
-            self.window.request_redraw();
-        }
-        Ok(())
-    }
-
-    fn draw(&mut self, event_loop: &ActiveEventLoop) -> Result<(), A::Error> {
-        if let Some(frame) = self.presenter.acquire()? {
-            let mut control = Control::new(&mut self.presenter, &self.window, event_loop);
-            let work = self.app.draw(frame, &mut control)?;
-            self.presenter.present(work)?;
-        }
-        self.retry_at = self.presenter.retry_at();
-        Ok(())
-    }
-
-    fn retry_or_sleep(&mut self, event_loop: &ActiveEventLoop) -> Result<(), A::Error> {
-        // Not by `request_redraw`: Wayland holds that back after a present that failed.
-        if self.retry_at.is_some_and(|at| at <= Instant::now()) {
-            self.handle(event_loop, &WindowEvent::RedrawRequested)?;
-        }
-        event_loop
-            .set_control_flow(self.retry_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
-        Ok(())
+        self.start = None;
     }
 }

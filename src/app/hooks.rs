@@ -1,15 +1,35 @@
 //! What an app gives the loop, and what it may do from inside.
 
+use super::Restart;
 use crate::{Error, Frame, Presenter};
+use std::{task::Waker, time::Instant};
 use vulkano::sync::GpuFuture;
-use winit::{event::WindowEvent, event_loop::ActiveEventLoop, window::Window};
+use winit::{
+    event::{DeviceEvent, WindowEvent},
+    event_loop::ActiveEventLoop,
+    window::Window,
+};
 
 /// An app with one window, for [`run`](crate::run).
+///
+/// Only [`draw`](Self::draw) is required. The `fly` example uses most of the rest.
+///
+/// | To | Use |
+/// |---|---|
+/// | hear the window's events | [`event`](Self::event) |
+/// | hear raw mouse motion | [`device_event`](Self::device_event) |
+/// | draw only when something changes | [`is_animating`](Self::is_animating) |
+/// | run a simulation, a timer or a frame cap | [`tick`](Self::tick) |
+/// | hear from another thread | [`Control::waker`] |
+/// | ask before closing | [`Control::keep_open`] |
+/// | keep framebuffers of your own | [`release_images`](Self::release_images) |
+/// | outlive a lost device | [`restart`](Self::restart) |
 pub trait App {
-    /// The app's own error type. Any error ends the loop, and comes out of `run`.
+    /// The app's own error type. An error ends the loop and comes out of `run`, unless the app
+    /// [restarts](Self::restart).
     type Error: From<Error>;
 
-    /// Chains one frame's work onto `frame`. The loop presents the result.
+    /// Records one frame's work in `frame`, and returns it. The loop presents it.
     ///
     /// It is not called while the window is minimised or covered, or the app is suspended.
     fn draw(
@@ -19,30 +39,121 @@ pub trait App {
     ) -> Result<impl GpuFuture + 'static, Self::Error>;
 
     /// Sees each of the window's events, after the presenter and before any drawing that it causes.
-    /// After `CloseRequested`, the loop ends.
+    /// After `CloseRequested`, the loop ends unless this has called [`Control::keep_open`].
     fn event(&mut self, event: &WindowEvent, control: &mut Control<'_>) -> Result<(), Self::Error> {
         let _ = (event, control);
         Ok(())
     }
 
-    /// Whether to draw all the time, which is the default. It is asked after each event and frame.
+    /// Sees raw input that belongs to no window, such as the mouse's motion for a camera. By
+    /// winit's default, it comes only while the window has the focus.
+    fn device_event(
+        &mut self,
+        event: &DeviceEvent,
+        control: &mut Control<'_>,
+    ) -> Result<(), Self::Error> {
+        let _ = (event, control);
+        Ok(())
+    }
+
+    /// Does work that needs no frame, and returns when it is next due. The default is never.
+    ///
+    /// It is called before the first frame, at the time that it last returned, after a
+    /// [wake-up](Control::waker), and after each batch of events. So check the clock. It goes on
+    /// while the window is minimised or the app is suspended. It shares its thread with drawing, and
+    /// a slow frame makes it late.
+    ///
+    /// This caps the frame rate at 50, and sleeps in between:
+    ///
+    /// ```
+    /// use std::time::{Duration, Instant};
+    /// use vkstage::{App, Control, Error, Frame, Result, vulkano::sync::GpuFuture};
+    ///
+    /// struct Capped {
+    ///     next_frame: Instant,
+    /// }
+    ///
+    /// impl App for Capped {
+    ///     type Error = Error;
+    ///
+    ///     fn tick(&mut self, control: &mut Control) -> Result<Option<Instant>> {
+    ///         let now = Instant::now();
+    ///         if now >= self.next_frame {
+    ///             self.next_frame = now + Duration::from_millis(20);
+    ///             control.window().request_redraw();
+    ///         }
+    ///         Ok(Some(self.next_frame))
+    ///     }
+    ///
+    ///     fn is_animating(&self) -> bool {
+    ///         false
+    ///     }
+    ///
+    ///     fn draw(&mut self, frame: Frame, control: &mut Control) -> Result<impl GpuFuture + 'static> {
+    ///         # if control.presenter().presented_count() == 10 { control.exit() }
+    ///         Ok(frame)
+    ///     }
+    /// }
+    /// # vkstage::run(|event_loop| {
+    /// #     let builder = vkstage::Builder::new("Hello").window(event_loop, Default::default())?;
+    /// #     let (_, presenter) = builder.select()?.build_with_presenter(Default::default())?;
+    /// #     Ok((Capped { next_frame: Instant::now() }, presenter))
+    /// # })?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    fn tick(&mut self, control: &mut Control<'_>) -> Result<Option<Instant>, Self::Error> {
+        let _ = control;
+        Ok(None)
+    }
+
+    /// Whether to draw all the time, which is the default. It is asked after each event, tick and
+    /// frame.
     ///
     /// Otherwise the loop sleeps until the window needs drawing, or the app calls
     /// [`request_redraw`](Window::request_redraw).
     fn is_animating(&self) -> bool {
         true
     }
+
+    /// Drops whatever holds the surface or a swapchain image: framebuffers, views and descriptor
+    /// sets. What is in a [`PerImage`](crate::PerImage) goes by itself.
+    ///
+    /// It is called before a suspend, before a lost surface is replaced, and before a
+    /// [restart](Self::restart). The next frame has [new images](Frame::images_changed).
+    fn release_images(&mut self) {}
+
+    /// Chooses whether to go on after the device is lost. The default gives `error` back, which ends
+    /// the loop.
+    ///
+    /// To go on, return a closure that makes the app again with [`Restart::set_up`], and move into
+    /// it the state to keep. The rest of the app is dropped before it is called, so the old swapchain
+    /// and device are gone before the new ones are made. The [recipe](crate::recipes::lost_device)
+    /// has an example.
+    ///
+    /// `error` is the presenter's, or any that the app returned once the device was lost.
+    #[expect(clippy::type_complexity, reason = "an alias would hide what an app must write")]
+    fn restart(
+        self,
+        error: Self::Error,
+    ) -> Result<impl FnOnce(Restart) -> Result<(Self, Presenter), Self::Error>, Self::Error>
+    where
+        Self: Sized,
+    {
+        Err::<fn(Restart) -> _, _>(error)
+    }
 }
 
 /// An [`App`]'s way to its presenter, its window and the loop.
 #[derive(Debug)]
 pub struct Control<'a> {
-    presenter: &'a mut Presenter,
-    window: &'a Window,
-    event_loop: &'a ActiveEventLoop,
+    pub(super) presenter: &'a mut Presenter,
+    pub(super) window: &'a Window,
+    pub(super) event_loop: &'a ActiveEventLoop,
+    pub(super) waker: &'a Waker,
+    pub(super) keeps_open: bool,
 }
 
-impl<'a> Control<'a> {
+impl Control<'_> {
     /// The presenter. Leave `acquire` and `present` to the loop.
     pub fn presenter(&mut self) -> &mut Presenter {
         self.presenter
@@ -53,16 +164,28 @@ impl<'a> Control<'a> {
         self.window
     }
 
+    /// winit's loop, for cursors and monitors. Its control flow is overwritten: to wake at some time,
+    /// return that from [`App::tick`].
+    pub fn event_loop(&self) -> &ActiveEventLoop {
+        self.event_loop
+    }
+
+    /// Wakes the loop from any thread, and has it call [`App::tick`].
+    ///
+    /// Give a clone to a thread that loads assets, or poll a future with it. Wake-ups that come close
+    /// together may share a tick. It lasts through restarts, and does nothing once the loop has ended.
+    pub fn waker(&self) -> &Waker {
+        self.waker
+    }
+
+    /// Refuses the `CloseRequested` that [`App::event`] is handling, and at any other time does
+    /// nothing. To close later, call [`exit`](Self::exit).
+    pub fn keep_open(&mut self) {
+        self.keeps_open = true;
+    }
+
     /// Ends the loop. A frame that is being drawn is still presented, and is the last.
     pub fn exit(&self) {
         self.event_loop.exit();
-    }
-
-    pub(super) fn new(
-        presenter: &'a mut Presenter,
-        window: &'a Window,
-        event_loop: &'a ActiveEventLoop,
-    ) -> Self {
-        Self { presenter, window, event_loop }
     }
 }

@@ -11,7 +11,6 @@ pub(crate) mod instance;
 mod judge;
 pub(crate) mod queues;
 pub(crate) mod recovery;
-#[allow(dead_code, reason = "the loop does not restart yet")]
 pub(crate) mod restart;
 pub(crate) mod swapchain;
 pub(crate) mod version;

@@ -58,7 +58,7 @@ impl FrameLoop {
         };
         let built = frame_loop.rebuild();
         let step = frame_loop.report(Operation::Create, built)?;
-        frame_loop.repair_until_usable(step)?;
+        frame_loop.repair_until_usable(step, &mut || {})?;
         Ok(frame_loop)
     }
 
@@ -67,7 +67,7 @@ impl FrameLoop {
     pub fn acquire_first_image(&mut self, has_fallback: bool) -> Result<()> {
         let deadline = Instant::now() + FIRST_IMAGE_PATIENCE;
         loop {
-            if let Some((image, _)) = self.next_image()? {
+            if let Some((image, _)) = self.next_image(&mut || {})? {
                 self.current = Current::Waiting(image);
                 return Ok(());
             }
@@ -124,13 +124,13 @@ impl FrameLoop {
         Ok(self.in_flight.set_slot_count(count)?)
     }
 
-    pub fn acquire(&mut self) -> Result<Option<Frame>> {
+    pub fn acquire(&mut self, release: &mut dyn FnMut()) -> Result<Option<Frame>> {
         self.check_no_frame_is_held()?;
         if let Current::Given(_) = self.current {
             self.current = Current::None;
             self.tell(Event::FrameDropped);
         }
-        let next = self.next_image();
+        let next = self.next_image(release);
         self.in_flight.release_finished();
         let Some((image, slot)) = next? else { return Ok(None) };
         self.current = Current::Given(image.clone());
@@ -173,7 +173,7 @@ impl FrameLoop {
 
     pub fn resume(&mut self) -> Result<()> {
         let step = self.tell(Event::Resumed);
-        self.repair_until_usable(step).map(drop)
+        self.repair_until_usable(step, &mut || {}).map(drop)
     }
 
     fn check_no_frame_is_held(&self) -> Result<()> {
@@ -184,12 +184,15 @@ impl FrameLoop {
     }
 
     /// An image and its slot, after whatever repairs that takes.
-    fn next_image(&mut self) -> Result<Option<(Rc<AcquiredImage>, usize)>> {
+    fn next_image(
+        &mut self,
+        release: &mut dyn FnMut(),
+    ) -> Result<Option<(Rc<AcquiredImage>, usize)>> {
         if self.swapchain.was_resized_unseen(self.recovery.is_suboptimal()) {
             self.tell(Event::Changed);
         }
         let mut step = self.tell(Event::FrameWanted);
-        while self.repair_until_usable(step)? {
+        while self.repair_until_usable(step, release)? {
             match self.acquire_image() {
                 Ok((image, slot)) => {
                     self.tell(Event::Acquired { was_presented: image.image().was_presented() });
@@ -234,8 +237,11 @@ impl FrameLoop {
     }
 
     /// Returns whether there is now a swapchain to acquire from.
-    fn repair_until_usable(&mut self, mut step: Step) -> Result<bool> {
+    fn repair_until_usable(&mut self, mut step: Step, release: &mut dyn FnMut()) -> Result<bool> {
         while let Step::Repair(repair) = step {
+            if repair == Repair::ReleaseSurface {
+                release();
+            }
             let outcome = self.repair(repair);
             step = self.report(Operation::Create, outcome)?;
         }

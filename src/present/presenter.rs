@@ -2,10 +2,11 @@
 
 use super::{Frame, frame_loop::FrameLoop, swapchain::WindowSwapchain};
 use crate::{
-    Error, Result,
-    driver::instance::Vulkan,
+    Error, GpuInfo, Result,
+    driver::{instance::Vulkan, surface::ReservedSurface},
     plan::{
         recovery::Event,
+        restart::Losses,
         swapchain::{Settings, slot_count},
     },
 };
@@ -62,6 +63,8 @@ pub struct Presenter {
     is_iconified: bool,
     /// This is how Windows minimises, and a driver's surface may keep its size meanwhile.
     has_no_size: bool,
+    /// The devices that were lost before this one.
+    pub(crate) losses: Option<Losses>,
     _vulkan: Vulkan,
 }
 
@@ -79,10 +82,7 @@ impl Presenter {
     /// - [`DeviceLost`](Error::DeviceLost), which is final.
     /// - Any other if the swapchain cannot be rebuilt. The next call tries again.
     pub fn acquire(&mut self) -> Result<Option<Frame>> {
-        if self.is_iconified {
-            self.check_minimized();
-        }
-        self.frame_loop.acquire().map_err(|error| self.naming_gpu(error))
+        self.acquire_releasing(&mut || {})
     }
 
     /// Submits `work`, and shows the frame once the GPU has done it. It does not wait for that.
@@ -298,6 +298,7 @@ impl Presenter {
             gpu_advice,
             is_iconified: false,
             has_no_size: false,
+            losses: None,
             _vulkan: vulkan,
         })
     }
@@ -310,6 +311,26 @@ impl Presenter {
     pub(crate) fn started(mut self) -> Self {
         self.frame_loop.tell(Event::Started);
         self
+    }
+
+    pub(crate) fn gpu(&self) -> &GpuInfo {
+        &self.frame_loop.swapchain().gpu
+    }
+
+    pub(crate) fn surface(&self) -> &ReservedSurface {
+        &self.frame_loop.swapchain().surface
+    }
+
+    pub(crate) fn gpu_advice(&self) -> &str {
+        &self.gpu_advice
+    }
+
+    /// Calls `release` before a lost surface is replaced.
+    pub(crate) fn acquire_releasing(&mut self, release: &mut dyn FnMut()) -> Result<Option<Frame>> {
+        if self.is_iconified {
+            self.check_minimized();
+        }
+        self.frame_loop.acquire(release).map_err(|error| self.naming_gpu(error))
     }
 
     fn check_minimized(&mut self) {

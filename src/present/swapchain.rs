@@ -37,8 +37,8 @@ pub(crate) struct WindowSwapchain {
     choice: Choice,
     options: PresentOptions,
     queues: PresenterQueues,
-    gpu: GpuInfo,
-    surface: ReservedSurface,
+    pub(super) gpu: GpuInfo,
+    pub(super) surface: ReservedSurface,
 }
 
 /// What the surface last offered, and what was chosen from that.

@@ -5,6 +5,9 @@
 //! | Task | See |
 //! |---|---|
 //! | drawing only when something changes | [`App::is_animating`](crate::App::is_animating) |
+//! | a fixed tick, a timer or a frame cap | [`App::tick`](crate::App::tick) |
+//! | hearing from a loader thread | [`Control::waker`](crate::Control::waker) |
+//! | asking before closing | [`Control::keep_open`](crate::Control::keep_open) |
 //! | a second window | [`Ready::presenter_for`](crate::Ready::presenter_for) |
 //! | a vsync switch | [`Presenter::set_present_modes`](crate::Presenter::set_present_modes) |
 //! | HDR | [`PresentOptions`](crate::PresentOptions) |
@@ -15,12 +18,15 @@
 
 pub mod async_queues;
 pub mod gpu_menu;
+pub mod lost_device;
 pub mod macos_and_android;
 pub mod moving_over;
 pub mod other_renderer;
 pub mod other_windows;
 pub mod own_loop;
 pub mod task_graph;
-// The page is always shown, and its example runs where it can compile.
+// These pages are always shown, and their examples run where they can compile.
+#[cfg(any(not(doctest), feature = "compute"))]
+pub mod testing;
 #[cfg(any(not(doctest), feature = "profiles"))]
 pub mod users_gpus;

@@ -1,10 +1,19 @@
 //! An event loop of your own.
 //!
-//! [`run`](crate::run) serves one window, and passes on only that window's events. For more windows,
-//! device events or user events, implement winit's `ApplicationHandler`, and keep these rules:
+//! [`run`](crate::run) serves one window, with [raw input, ticks, wake-ups and more](crate::App). An
+//! app still needs its own loop to:
+//!
+//! - have several windows, or at times none;
+//! - draw on another thread, or with its own swapchain;
+//! - send typed user events through winit, as some accessibility adapters do;
+//! - hear `resumed` and `memory_warning`, or tell input devices apart;
+//! - pump events from inside another loop.
+//!
+//! Then implement winit's `ApplicationHandler`, and keep these rules:
 //!
 //! | In | Do | Because |
 //! |---|---|---|
+//! | `main` | build the loop from [`event_loop_builder`](crate::event_loop_builder) | it passes over a stale Wayland, and names a missing library |
 //! | `resumed` | set up the first time, and [`resume`](crate::Presenter::resume) after that | Android and iOS call it many times |
 //! | `suspended` | [`suspend`](crate::Presenter::suspend) | Android takes the surface away |
 //! | `window_event` | pass each to [`handle_event`](crate::Presenter::handle_event) | it follows size, scale and occlusion |
@@ -35,7 +44,7 @@
 //!
 //!     fn draw(&mut self) -> Result<()> {
 //!         if let Some(frame) = self.presenter.acquire()? {
-//!             self.presenter.present(frame)?; // or `frame.then_execute(queue, commands)`
+//!             self.presenter.present(frame)?; // after `frame.record()`
 //!         }
 //!         self.retry_at = self.presenter.retry_at();
 //!         if self.retry_at.is_none() {
@@ -108,11 +117,12 @@
 //!
 //! fn main() -> Result<()> {
 //!     let mut app = App { graphics: None, outcome: Ok(()) };
-//!     EventLoop::new()?.run_app(&mut app)?;
+//!     vkstage::event_loop_builder()?.build()?.run_app(&mut app)?;
 //!     app.outcome
 //! }
 //! ```
 //!
 //! For several windows, keep a presenter and a `retry_at` for each, and sleep until the earliest.
 //! [`release_window`](crate::Ready::release_window) lets the first one close before the others. The
-//! `two_windows` example does all that.
+//! `two_windows` example does all that. To outlive a lost device, see
+//! [that recipe](crate::recipes::lost_device).

@@ -7,6 +7,7 @@ use std::{
     rc::Rc,
     sync::{Arc, Mutex},
     thread,
+    time::Instant,
 };
 use testkit::Driver;
 use vkstage::{
@@ -14,7 +15,7 @@ use vkstage::{
     vulkano::sync::GpuFuture,
     winit::{
         dpi::{PhysicalPosition, PhysicalSize},
-        event::WindowEvent,
+        event::{DeviceEvent, WindowEvent},
         event_loop::EventLoop,
         platform::x11::EventLoopBuilderExtX11,
         window::{Window, WindowAttributes},
@@ -52,12 +53,14 @@ type Step = Result<(), Failure>;
 /// It is given the number of the frame, from 1.
 type OnDraw<'a> = Box<dyn FnMut(usize, &mut Control<'_>) -> Step + 'a>;
 type OnEvent<'a> = Box<dyn FnMut(&WindowEvent, &mut Control<'_>) -> Step + 'a>;
+type OnTick<'a> = Box<dyn FnMut(&mut Control<'_>) -> Result<Option<Instant>, Failure> + 'a>;
 
 /// What an app does besides clearing its window, and what its user does.
 pub struct Script<'a> {
     driver: Option<&'a Driver>,
     on_draw: OnDraw<'a>,
     on_event: OnEvent<'a>,
+    on_tick: OnTick<'a>,
     pub is_animating: Rc<Cell<bool>>,
     other_window: Option<WindowAttributes>,
     user: fn(&User),
@@ -70,6 +73,7 @@ impl<'a> Script<'a> {
             driver: None,
             on_draw: Box::new(|_, _| Ok(())),
             on_event: Box::new(|_, _| Ok(())),
+            on_tick: Box::new(|_| Ok(None)),
             is_animating: Rc::new(Cell::new(true)),
             other_window: None,
             user: |_| {},
@@ -87,6 +91,13 @@ impl<'a> Script<'a> {
 
     pub fn on_event(self, hook: impl FnMut(&WindowEvent, &mut Control<'_>) -> Step + 'a) -> Self {
         Self { on_event: Box::new(hook), ..self }
+    }
+
+    pub fn on_tick(
+        self,
+        hook: impl FnMut(&mut Control<'_>) -> Result<Option<Instant>, Failure> + 'a,
+    ) -> Self {
+        Self { on_tick: Box::new(hook), ..self }
     }
 
     pub fn on_request(self) -> Self {
@@ -114,13 +125,11 @@ impl<'a> Script<'a> {
         let (builder, record) = (self.builder(), self.record.clone());
         let messages = builder.messages().clone();
         let mut started = None;
-        let event_loop = event_loop();
-        let waker = event_loop.create_proxy();
-        let outcome = vkstage::run_with(event_loop, |event_loop| {
+        let outcome = vkstage::run_with(event_loop(), |event_loop| {
             let (ready, presenter) = start(builder.window(event_loop, small())?);
             let other = self.other_window.take().map(|a| event_loop.create_window(a).unwrap());
             let window = Arc::downgrade(presenter.window().unwrap());
-            let user = User { window, other, waker, record: record.clone() };
+            let user = User { window, other, record: record.clone() };
             let play = self.user;
             started = Some((thread::spawn(move || play(&user)), Arc::downgrade(ready.instance())));
             Ok((Scripted { ready, script: self }, presenter))
@@ -156,6 +165,21 @@ impl App for Scripted<'_> {
     fn event(&mut self, event: &WindowEvent, control: &mut Control<'_>) -> Step {
         self.script.record.lock().unwrap().events.push(event.clone());
         (self.script.on_event)(event, control)
+    }
+
+    fn device_event(&mut self, event: &DeviceEvent, _: &mut Control<'_>) -> Step {
+        self.script.record.lock().unwrap().device_events.push(event.clone());
+        Ok(())
+    }
+
+    fn tick(&mut self, control: &mut Control<'_>) -> Result<Option<Instant>, Failure> {
+        let mut record = self.script.record.lock().unwrap();
+        record.ticks += 1;
+        record.waker.get_or_insert_with(|| control.waker().clone());
+        if record.must_exit {
+            control.exit();
+        }
+        (self.script.on_tick)(control)
     }
 
     fn is_animating(&self) -> bool {

@@ -4,6 +4,8 @@
 //! The app runs on the test's thread, and another thread plays its user.
 
 mod app;
+mod hooks;
+mod restart;
 mod servers;
 mod user;
 mod window_system;
@@ -45,8 +47,7 @@ fn on_x11_a_minimised_window_stops_drawing_hears_events_comes_back_and_closes() 
     on(&[X11], || {
         let user = |user: &User| {
             let minimise = || {
-                tool("xdotool", &["windowminimize", &user.window_id()]);
-                wait_for("the window to be minimised", || user.is_minimised());
+                user.minimise();
                 // The first may have begun before that.
                 user.wait_for_more("redraws", 2, Record::redraws);
             };
@@ -86,7 +87,7 @@ fn on_wayland_a_minimised_window_stops_drawing_hears_events_and_closes() {
                 let resizes = user.record().resizes();
                 request(&user.window.upgrade().unwrap());
                 // winit sends requests only when its loop wakes.
-                let _ = user.waker.send_event(());
+                user.wake();
                 wait_for("an event while minimised", || user.record().resizes() > resizes);
             }
         };

@@ -116,6 +116,11 @@ impl Desktop {
         socket
     }
 
+    /// The process ID of the program that was started last.
+    pub fn last_id(&self) -> u32 {
+        self.programs.last().unwrap().id()
+    }
+
     fn spawn(&mut self, command: &mut Command) -> &mut Child {
         self.programs.push(command.stderr(Stdio::null()).spawn().expect(NEEDS_TOOLS));
         self.programs.last_mut().unwrap()

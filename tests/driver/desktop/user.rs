@@ -4,15 +4,23 @@ use super::servers::{NEEDS_TOOLS, wait_for};
 use std::{
     process::Command,
     sync::{Arc, Mutex, MutexGuard, Weak},
+    task::Waker,
 };
 use vkstage::winit::{
-    dpi::PhysicalSize, event::WindowEvent, event_loop::EventLoopProxy, window::Window,
+    dpi::PhysicalSize,
+    event::{DeviceEvent, WindowEvent},
+    window::Window,
 };
 
 /// What the app has been given.
 #[derive(Clone, Debug, Default)]
 pub struct Record {
     pub events: Vec<WindowEvent>,
+    pub device_events: Vec<DeviceEvent>,
+    pub ticks: usize,
+    /// Set by the user, for a desktop where a window cannot be closed.
+    pub must_exit: bool,
+    pub waker: Option<Waker>,
     /// Each frame's.
     pub extents: Vec<[u32; 2]>,
 }
@@ -43,7 +51,6 @@ pub fn typed(event: &WindowEvent) -> Option<&str> {
 pub struct User {
     pub window: Weak<Window>,
     pub other: Option<Window>,
-    pub waker: EventLoopProxy<()>,
     pub record: Arc<Mutex<Record>>,
 }
 
@@ -62,7 +69,12 @@ impl User {
         self.other.as_ref().unwrap()
     }
 
-    pub fn is_minimised(&self) -> bool {
+    pub fn minimise(&self) {
+        tool("xdotool", &["windowminimize", &self.window_id()]);
+        wait_for("the window to be minimised", || self.is_minimised());
+    }
+
+    fn is_minimised(&self) -> bool {
         self.window.upgrade().unwrap().is_minimized().unwrap()
     }
 
@@ -84,6 +96,15 @@ impl User {
     pub fn resize(&self, [width, height]: [u32; 2]) {
         tool("wmctrl", &["-ir", &self.window_id(), "-e", &format!("0,-1,-1,{width},{height}")]);
         self.wait_for_event(WindowEvent::Resized(PhysicalSize::new(width, height)));
+    }
+
+    pub fn wake(&self) {
+        self.record().waker.as_ref().unwrap().wake_by_ref();
+    }
+
+    pub fn end(&self) {
+        self.record().must_exit = true;
+        self.wake();
     }
 
     pub fn close(&self) {

@@ -1,10 +1,12 @@
 //! Choosing between Wayland and X11, and what is said when one is broken or goes away.
 
 use super::{
-    app::{Failure, Scripted, event_loop},
-    servers::{Desktop, RunChild, on_own_desktops},
+    app::{Failure, Script, Scripted, event_loop},
+    servers::{Desktop, RunChild, on_own_desktops, wait_for},
+    user::{User, tool},
 };
 use std::{env, ffi::OsStr, fs, os::unix::net::UnixListener, path::PathBuf};
+use testkit::{Gpu, Simulation};
 use vkstage::{
     Error,
     winit::platform::x11::{EventLoopBuilderExtX11, EventLoopExtX11},
@@ -99,5 +101,37 @@ fn missing_libraries_are_named_and_no_others() {
         assert_eq!(names.join(","), expected());
         assert!(names.iter().all(|name| error.to_string().contains(name)), "{error}");
         assert!(!error.to_string().contains("DISPLAY"), "{error}");
+    });
+}
+
+#[test]
+fn a_compositor_that_goes_away_is_named_with_the_gpu() {
+    let parent = |run_child: RunChild<'_>| {
+        for (signal, app) in [("KILL", "drawing"), ("TERM", "drawing"), ("KILL", "asleep")] {
+            let mut desktop = Desktop::new();
+            let socket = desktop.start_weston();
+            let end = format!("kill -{signal} {}", desktop.last_id());
+            run_child(&[
+                ("WAYLAND_DISPLAY", socket.as_ref()),
+                ("END_COMPOSITOR", end.as_ref()),
+                ("APP", app.as_ref()),
+            ]);
+        }
+    };
+    on_own_desktops(parent, || {
+        let user = |user: &User| {
+            wait_for("a first frame", || user.record().frames() > 0);
+            tool("sh", &["-c", &env::var("END_COMPOSITOR").unwrap()]);
+        };
+        let driver = Simulation::with([Gpu::discrete(), Gpu::integrated()]).start();
+        let script = Script::on(&driver).with_user(user);
+        script.is_animating.set(env::var("APP").unwrap() == "drawing");
+        let outcome = script.run();
+        let Err(Failure::Vkstage(error @ Error::DisplayLost { .. })) = outcome else {
+            panic!("{outcome:?}")
+        };
+        for words in ["Wayland compositor", "Discrete", "VKSTAGE_GPU=1"] {
+            assert!(error.to_string().contains(words), "{error}");
+        }
     });
 }

@@ -1,0 +1,249 @@
+//! Starting again after a lost device.
+
+use super::{
+    app::{Failure, Script, event_loop, small},
+    servers::{
+        Kind::{Wayland, X11},
+        on,
+    },
+};
+use crate::support::{self, *};
+use ash::vk;
+use std::{
+    cell::{Cell, RefCell},
+    sync::Arc,
+};
+use testkit::{Driver, Fault, Gpu, Simulation};
+use vkstage::{
+    App, Builder, Control, Error, Frame, NoSurface, Presenter, Ready, Restart, WithSurface,
+    vulkano::{image::view::ImageView, swapchain::CompositeAlpha, sync::GpuFuture},
+    winit::window::WindowId,
+};
+
+type Result<T> = std::result::Result<T, Failure>;
+
+fn loss(call: &'static str) -> Fault {
+    Fault::new(call, vk::Result::ERROR_DEVICE_LOST)
+}
+
+fn two_gpus() -> Driver {
+    Simulation::with([Gpu::discrete(), Gpu::integrated()]).with_one_swapchain().start()
+}
+
+fn build(builder: Builder<WithSurface>) -> vkstage::Result<(Ready, Presenter)> {
+    builder.select()?.build_with_presenter(options())
+}
+
+/// What outlives each device.
+struct Game<'a> {
+    driver: &'a Driver,
+    builder: Builder<NoSurface>,
+    /// It is given the number of the frame, from 1.
+    on_draw: &'a dyn Fn(usize, &Ready) -> Result<()>,
+    /// The first letter of each frame's GPU.
+    frames: RefCell<String>,
+    window: Cell<Option<WindowId>>,
+}
+
+/// Plays 12 frames on the loop, and checks that nothing is left. Returns each frame's GPU.
+fn play(driver: &Driver, on_draw: &dyn Fn(usize, &Ready) -> Result<()>) -> (String, Result<()>) {
+    let builder = validated().library(driver.library());
+    let game = Game { driver, builder, on_draw, frames: RefCell::default(), window: None.into() };
+    let outcome = vkstage::run_with(event_loop(), |event_loop| {
+        Ok(Player::new(&game, game.builder.clone().window(event_loop, small())?)?)
+    });
+    assert_eq!(driver.live(), [].into());
+    assert_valid(game.builder.messages());
+    (game.frames.take(), outcome)
+}
+
+/// It holds swapchain images, and has no `release_images`.
+struct Player<'a> {
+    game: &'a Game<'a>,
+    ready: Ready,
+    views: Vec<Arc<ImageView>>,
+}
+
+impl<'a> Player<'a> {
+    fn new(
+        game: &'a Game<'a>,
+        builder: Builder<WithSurface>,
+    ) -> vkstage::Result<(Self, Presenter)> {
+        let (ready, presenter) = build(builder)?;
+        Ok((Self { game, ready, views: Vec::new() }, presenter))
+    }
+}
+
+impl App for Player<'_> {
+    type Error = Failure;
+
+    fn draw(
+        &mut self,
+        frame: Frame,
+        control: &mut Control<'_>,
+    ) -> Result<impl GpuFuture + 'static> {
+        let id = control.window().id();
+        assert_eq!(self.game.window.replace(Some(id)).unwrap_or(id), id);
+        self.views.push(frame.view().clone());
+        let mut frames = self.game.frames.borrow_mut();
+        frames.push_str(&self.ready.gpu().name()[..1]);
+        if frames.len() == 12 {
+            control.exit();
+        }
+        (self.game.on_draw)(frames.len(), &self.ready)?;
+        Ok(work(&self.ready, frame, |_, _| {}))
+    }
+
+    fn restart(self, _: Failure) -> Result<impl FnOnce(Restart) -> Result<(Self, Presenter)>> {
+        Ok(move |restart: Restart| {
+            let game = self.game;
+            assert_eq!(game.driver.live(), [].into(), "the old objects are gone first");
+            Ok(restart.set_up(game.builder.clone(), |builder| Player::new(game, builder))?)
+        })
+    }
+}
+
+#[test]
+fn by_default_a_lost_device_ends_the_loop() {
+    on(&[X11], || {
+        let driver = Simulation::new().start();
+        driver.fail(loss("vkQueuePresent").once_after(2));
+        let outcome = Script::on(&driver).run();
+        assert!(matches!(outcome, Err(Failure::Vkstage(Error::DeviceLost(_)))), "{outcome:?}");
+    });
+}
+
+#[test]
+fn an_app_keeps_its_window_its_state_and_its_gpu_whichever_call_meets_the_loss() {
+    on(&[X11, Wayland], || {
+        let driver = two_gpus();
+        let (frames, outcome) = play(&driver, &|frame, _| {
+            match frame {
+                2 => driver.fail(loss("vkQueuePresent").once_after(0)),
+                4 => driver.fail(loss("vkAcquireNextImage").once_after(0)),
+                8 => driver.fail(loss("vkQueueSubmit").once_after(0)),
+                _ => {}
+            }
+            Ok(())
+        });
+        outcome.unwrap();
+        assert_eq!(frames, "DDDDDDDDIIII", "it gives way only at its third loss");
+    });
+}
+
+#[test]
+fn the_apps_own_error_restarts_it_only_if_the_device_is_lost() {
+    on(&[X11], || {
+        let driver = two_gpus();
+        let (frames, outcome) = play(&driver, &|frame, ready| match frame {
+            2 => {
+                driver.fail(loss("vkQueueWaitIdle").once_after(0));
+                let waited = ready.graphics_queue().with(|mut queue| queue.wait_idle());
+                waited.map_err(|_| Failure::Own("an upload"))
+            }
+            5 => Err(Failure::Own("a bug")),
+            _ => Ok(()),
+        });
+        assert!(matches!(outcome, Err(Failure::Own("a bug"))), "{outcome:?}");
+        assert_eq!(frames, "DDDDD");
+    });
+}
+
+#[test]
+fn a_gpu_that_is_gone_gives_way_to_the_next() {
+    on(&[X11], || {
+        let driver = two_gpus();
+        let (frames, outcome) = play(&driver, &|frame, _| {
+            if frame == 2 {
+                driver.fail(loss("vkQueuePresent").on(0));
+                driver.fail(loss("vkCreateDevice").on(0));
+            }
+            Ok(())
+        });
+        outcome.unwrap();
+        assert_eq!(frames, "DDIIIIIIIIII");
+    });
+}
+
+#[test]
+fn losses_that_keep_coming_end_in_an_error_that_names_the_gpus() {
+    on(&[X11], || {
+        let driver = two_gpus();
+        driver.fail(loss("vkQueuePresent"));
+        let (frames, outcome) = play(&driver, &|_, _| Ok(()));
+        assert_eq!(frames, "DDDIIIDD");
+        let Err(Failure::Vkstage(error @ Error::CannotRestart { .. })) = outcome else {
+            panic!("{outcome:?}")
+        };
+        assert!(error.to_string().contains("on Discrete, then on Integrated"), "{error}");
+    });
+}
+
+#[test]
+fn a_loss_in_the_last_frame_makes_no_new_device() {
+    on(&[X11], || {
+        let driver = two_gpus();
+        driver.fail(loss("vkQueuePresent").once_after(11));
+        play(&driver, &|_, _| Ok(())).1.unwrap();
+        assert_eq!(driver.take_calls().iter().filter(|&&call| call == "vkCreateDevice").count(), 1);
+    });
+}
+
+/// Loses the device, as an app with its own loop would find it.
+fn lose(driver: &Driver, (ready, mut presenter): (Ready, Presenter)) -> (Ready, Restart) {
+    driver.fail(loss("vkQueuePresent").once_after(0));
+    let error = draw(&ready, &mut presenter).unwrap_err();
+    assert!(matches!(error, Error::DeviceLost(_)), "{error:?}");
+    (ready, Restart::new(presenter).unwrap())
+}
+
+#[test]
+fn a_gpu_that_is_resetting_is_waited_for() {
+    let driver = two_gpus();
+    let (_, restart) = lose(&driver, start(support::on(&driver).unwrap()));
+    driver.fail(Fault::new("vkCreateDevice", vk::Result::ERROR_INITIALIZATION_FAILED).on(0));
+    let set_up = |builder| build(builder).inspect_err(|_| driver.heal());
+    let (ready, mut presenter) =
+        restart.set_up(validated().library(driver.library()), set_up).unwrap();
+    assert_eq!(ready.gpu().name(), "Discrete");
+    show(&ready, &mut presenter);
+    finish(ready, presenter);
+}
+
+#[test]
+fn when_no_gpu_comes_back_the_error_quotes_the_last_failure() {
+    let driver = two_gpus();
+    let (_, restart) = lose(&driver, start(support::on(&driver).unwrap()));
+    driver.fail(Fault::new("vkCreateDevice", vk::Result::ERROR_INITIALIZATION_FAILED));
+    let error = restart.set_up(validated().library(driver.library()), build).unwrap_err();
+    assert!(matches!(&error, Error::CannotRestart { gpu, .. } if gpu == "Discrete"), "{error}");
+    assert_eq!(error.to_string().matches("vkCreateDevice").count(), 2, "{error}");
+    assert_eq!(driver.live(), [].into());
+}
+
+#[test]
+fn an_image_that_the_app_still_holds_is_an_error_even_where_the_driver_would_allow_it() {
+    let driver = Simulation::new().start();
+    let started = start(support::on(&driver).unwrap());
+    let _held = started.1.views()[0].clone();
+    let (_, restart) = lose(&driver, started);
+    let error = restart.set_up(validated().library(driver.library()), build).unwrap_err();
+    assert!(error.to_string().contains("still holds images"), "{error}");
+}
+
+#[test]
+fn a_window_stays_transparent_and_an_old_ready_keeps_no_surface() {
+    let capabilities = |offer: &mut vk::SurfaceCapabilitiesKHR| {
+        offer.supported_composite_alpha |= vk::CompositeAlphaFlagsKHR::PRE_MULTIPLIED;
+    };
+    testkit::in_event_loop(move |event_loop| {
+        let driver = Simulation::with([Gpu { capabilities, ..Gpu::discrete() }]).start();
+        let builder = validated().library(driver.library());
+        let window = builder.clone().window(event_loop, small().with_transparent(true))?;
+        let (_old, restart) = lose(&driver, start(window));
+        assert_eq!(driver.live().get("Surface"), None);
+        let (_, presenter) = restart.set_up(builder, build)?;
+        assert_eq!(presenter.composite_alpha(), CompositeAlpha::PreMultiplied);
+        Ok(())
+    });
+}
