@@ -9,6 +9,32 @@ use std::{collections::BTreeSet, env, fs, path::Path, process::Command};
 
 const UPDATE: &str = "UPDATE_TABLES=1 cargo test -p testkit";
 
+/// The extensions that have come to need more since that `vk.xml`, as of Vulkan 1.4.341. Ways that
+/// lead through an extension which vulkano lacks are left out.
+const NEWER_DEPENDS: &[(&str, &str)] = &[
+    (
+        "VK_AMDX_shader_enqueue",
+        "((VK_KHR_synchronization2+VK_KHR_spirv_1_4+VK_EXT_extended_dynamic_state),VK_VERSION_1_3)\
+         +VK_KHR_maintenance5+VK_KHR_pipeline_library",
+    ),
+    ("VK_EXT_frame_boundary", PROPERTIES_2),
+    (
+        "VK_KHR_present_id",
+        "VK_KHR_swapchain+(VK_KHR_get_physical_device_properties2,VK_VERSION_1_1)",
+    ),
+    ("VK_KHR_shader_subgroup_rotate", PROPERTIES_2),
+    ("VK_NV_cuda_kernel_launch", PROPERTIES_2),
+    ("VK_NV_extended_sparse_address_space", PROPERTIES_2),
+    ("VK_NV_low_latency2", "(VK_VERSION_1_2,VK_KHR_timeline_semaphore)+VK_KHR_present_id"),
+    ("VK_NV_raw_access_chains", PROPERTIES_2),
+    ("VK_NV_ray_tracing_validation", PROPERTIES_2),
+    ("VK_NV_shader_atomic_float16_vector", PROPERTIES_2),
+    ("VK_QCOM_multiview_per_view_render_areas", PROPERTIES_2),
+    ("VK_QCOM_ycbcr_degamma", PROPERTIES_2),
+];
+
+const PROPERTIES_2: &str = "VK_KHR_get_physical_device_properties2,VK_VERSION_1_1";
+
 #[test]
 fn tables_are_fresh() {
     let xml = vk_xml();
@@ -74,7 +100,9 @@ fn capabilities(registry: &Registry<'_>) -> String {
         let field = name["VK_".len()..].to_snake_case();
         let kind = node.attribute("type").unwrap();
         let core = core(node.attribute("promotedto"));
-        let mut ways = node.attribute("depends").map_or(vec![], registry::alternatives);
+        let newer = NEWER_DEPENDS.iter().find(|(extension, _)| extension == name);
+        let depends = newer.map(|(_, depends)| *depends).or(node.attribute("depends"));
+        let mut ways = depends.map_or(vec![], registry::alternatives);
         ways.sort_by_key(|way| way.iter().filter(|need| version_of(need).is_none()).count());
         let ways: Vec<_> = ways.iter().map(|way| needs(way)).collect();
         format!("{kind}({name:?}, |e| &mut e.{field}, {core}, &[{}])", ways.join(", "))
