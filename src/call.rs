@@ -41,8 +41,8 @@ impl CallError {
         Self { call, cause: Cause::Refused(why.to_string()), remarks: Box::default() }
     }
 
-    pub(crate) fn quoting(self, loader_errors: &[String]) -> Self {
-        Self { remarks: format!("{}{}", self.remarks, Quoted(loader_errors)).into(), ..self }
+    pub(crate) fn append(&mut self, lines: &str) {
+        self.remarks = format!("{}{lines}", self.remarks).into();
     }
 
     pub(crate) fn with_advice(self, advice: &str) -> Self {

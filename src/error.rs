@@ -14,6 +14,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a step failed, in words meant for the person running the app.
 ///
+/// When start-up fails, the message also names what on the machine may be behind it: the implicit
+/// layers that are loaded, such as overlays, and the loader's variables that are set.
+///
 /// `Debug` prints the message and its causes, so returning it from `main` reads well. winit's
 /// `EventLoopError` converts into it, so `EventLoop::new()?` explains a missing display.
 ///
@@ -27,18 +30,22 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// The system's Vulkan library could not be loaded.
+    ///
+    /// The message lists the places that were tried, with the system's answer for each.
     #[error(
         "the Vulkan loader was not found: install it (libvulkan1 on Debian and Ubuntu, the GPU's \
-         driver on Windows, the Vulkan SDK or MoltenVK on macOS)"
+         driver on Windows, the Vulkan SDK or MoltenVK on macOS){}",
+        NO_LOADER_CAUSE
     )]
     NoLoader(#[source] Box<dyn std::error::Error + Send + Sync>),
 
     /// There is a loader, but no driver that loads.
     ///
-    /// The message quotes the loader's errors from the last set-up in this process that ended so.
+    /// The message quotes the loader's errors, and names the variables that can hide a driver, from
+    /// the last set-up in this process that ended so.
     #[error(
         "no Vulkan driver was found: install the GPU's driver (mesa-vulkan-drivers on Debian and \
-         Ubuntu), and check VK_DRIVER_FILES and VK_ICD_FILENAMES if they are set{}",
+         Ubuntu){}",
         NO_DRIVER_CAUSE
     )]
     NoDriver,
@@ -46,8 +53,8 @@ pub enum Error {
     /// There is a driver, but it reports no GPU. The GPU's own driver may be another, which does
     /// not load.
     ///
-    /// The message quotes the loader's errors, and the code that it returned, from the last set-up
-    /// in this process that ended so.
+    /// The message quotes the loader's errors and its code, and names the layers and variables that
+    /// can hide a GPU, from the last set-up in this process that ended so.
     #[error(
         "a Vulkan driver is installed, but it found no GPU: check that the driver is the one for \
          this GPU, and that this user or container may open the GPU (/dev/dri on Linux){}",
@@ -72,7 +79,7 @@ pub enum Error {
         details: String,
     },
 
-    /// The Wayland compositor or the X server went away while [`run`](crate::run) was running.
+    /// The Wayland compositor went away while [`run`](crate::run) was running.
     #[error(
         "the connection to {server} was lost: it has ended, or has refused something that the app \
          or the GPU's driver sent. If this happens again, try another GPU with VKSTAGE_GPU. \
@@ -97,19 +104,20 @@ pub enum Error {
     /// Required layers are not installed.
     #[error(
         "required Vulkan layers are not installed: {}. Install them (the Khronos ones come with \
-         the Vulkan SDK, or vulkan-validationlayers on Debian and Ubuntu)",
+         the Vulkan SDK, or vulkan-validationlayers on Debian and Ubuntu){details}",
         names.join(", ")
     )]
     #[non_exhaustive]
     MissingLayers {
         /// The layers' names.
         names: Vec<String>,
+        /// A line for each thing on this machine that may have hidden them.
+        details: String,
     },
 
     /// Required layers are listed as installed, but do not load.
     #[error(
-        "required Vulkan layers are listed but do not load: {}. Reinstall them, and check \
-         VK_LAYER_PATH if it is set",
+        "required Vulkan layers are listed but do not load: {}. Reinstall them{details}",
         names.join(", ")
     )]
     #[non_exhaustive]
@@ -118,12 +126,14 @@ pub enum Error {
         names: Vec<String>,
         /// The call that failed.
         source: CallError,
+        /// A line for each of the loader's errors, and each variable that may be behind them.
+        details: String,
     },
 
     /// Instance extensions that the app or its window needs are not offered.
     #[error(
         "required instance extensions are missing: {}. Update the GPU's driver and the Vulkan \
-         loader{}{}",
+         loader{}{}{details}",
         names.join(", "),
         if names.contains(&"VK_KHR_wayland_surface") { TRY_X11 } else { "" },
         Quoted(loader_errors)
@@ -134,6 +144,8 @@ pub enum Error {
         names: Vec<&'static str>,
         /// What the loader gave as errors, such as why the driver that has them does not load.
         loader_errors: Vec<String>,
+        /// A line for each thing on this machine that may have hidden them.
+        details: String,
     },
 
     /// The app passed a value that Vulkan cannot take.
@@ -147,13 +159,13 @@ pub enum Error {
     },
 
     /// Every GPU was rejected, or was tried and failed. The report says why for each.
-    #[error("no GPU can run this app:\n{0}")]
+    #[error("no GPU can run this app:\n{}{}", .0, .0.suspects())]
     NoFitGpu(Box<Report>),
 
     /// The one GPU that may be used is absent or unfit, or failed to start. It was fixed by
     /// `VKSTAGE_GPU`, [`choose`](crate::Builder::choose) or
     /// [`without_fallback`](crate::Builder::without_fallback).
-    #[error("the GPU chosen by {choice} is absent or cannot run this app:\n{report}")]
+    #[error("the GPU chosen by {choice} is absent or cannot run this app:\n{report}{}", report.suspects())]
     #[non_exhaustive]
     ChosenGpuUnfit {
         /// Who chose it, such as `VKSTAGE_GPU="voodoo"`.
@@ -242,10 +254,11 @@ pub enum Error {
 
 const TRY_X11: &str = ", or try X11 by running the app with WAYLAND_DISPLAY unset";
 
+static NO_LOADER_CAUSE: LastCause = LastCause(Mutex::new(String::new()));
 static NO_DRIVER_CAUSE: LastCause = LastCause(Mutex::new(String::new()));
 static NO_GPU_CAUSE: LastCause = LastCause(Mutex::new(String::new()));
 
-/// The end of a unit variant's message. Apps match those variants to turn to another renderer, so
+/// The end of a message whose variant has no room for it. Apps match those variants to turn to another renderer, so
 /// they cannot gain a field, and what they would hold is true of the whole process.
 struct LastCause(Mutex<String>);
 
@@ -263,19 +276,26 @@ impl fmt::Display for LastCause {
 }
 
 impl Error {
-    pub(crate) fn no_driver(loader_errors: &[String]) -> Self {
-        NO_DRIVER_CAUSE.set(Quoted(loader_errors).to_string());
+    pub(crate) fn no_loader(
+        source: Box<dyn std::error::Error + Send + Sync>,
+        tried: String,
+    ) -> Self {
+        NO_LOADER_CAUSE.set(tried);
+        Self::NoLoader(source)
+    }
+
+    pub(crate) fn no_driver(causes: String) -> Self {
+        NO_DRIVER_CAUSE.set(causes);
         Self::NoDriver
     }
 
-    pub(crate) fn no_gpu(failure: Option<CallError>, loader_errors: &[String]) -> Self {
-        let failure = failure.map(|call| format!("\n{call}")).unwrap_or_default();
-        NO_GPU_CAUSE.set(format!("{failure}{}", Quoted(loader_errors)));
+    pub(crate) fn no_gpu(causes: String) -> Self {
+        NO_GPU_CAUSE.set(causes);
         Self::NoGpu
     }
 
     pub(crate) fn missing_instance_extensions(names: Vec<&'static str>) -> Self {
-        Self::MissingInstanceExtensions { names, loader_errors: Vec::new() }
+        Self::MissingInstanceExtensions { names, loader_errors: Vec::new(), details: String::new() }
     }
 
     pub(crate) fn invalid(setting: impl Into<String>, problem: impl Into<String>) -> Self {

@@ -46,8 +46,9 @@ pub(super) fn list(instance: &Arc<Instance>) -> Result<Vec<Listed>, CallError> {
     Ok(handles.into_iter().zip(all).map(listed).collect())
 }
 
-/// Also returns whether the count that the loader gave was enough. An old AMD layer gives too low a
-/// one, and a GPU can be plugged in between two calls.
+/// Also returns whether the count that the loader gave was enough. A GPU can be plugged in between
+/// two calls, and `VK_LAYER_AMD_switchable_graphics` 1.1.106 gives too low a count:
+/// <https://github.com/KhronosGroup/Vulkan-Loader/issues/1165>.
 fn handles(instance: &Instance) -> Result<(Vec<vk::PhysicalDevice>, bool), CallError> {
     let enumerate = instance.fns().v1_0.enumerate_physical_devices;
     let is_complete = |result| match result {

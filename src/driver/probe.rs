@@ -5,20 +5,20 @@ use super::{
     surface::support::{presents, surface_support},
 };
 use crate::{
-    CallError, Error, GpuInfo, QueueFamily, Result,
+    CallError, GpuInfo, QueueFamily,
     gpu::{
         Limits,
         driver::Driver,
         facts::{Facts, Probed, Source},
         formats::{Coverage, Formats},
     },
-    plan::version,
+    plan::{instance::mixed, version},
     registry,
 };
 use ash::vk;
 use std::sync::Arc;
 use vulkano::{
-    Version, VulkanError, VulkanObject, device::physical::PhysicalDevice, instance::Instance,
+    Version, VulkanObject, device::physical::PhysicalDevice, instance::Instance,
     memory::MemoryHeapFlags, swapchain::Surface,
 };
 
@@ -29,28 +29,19 @@ pub(crate) struct Gpu {
     pub physical: Result<Arc<PhysicalDevice>, CallError>,
 }
 
-/// Lists the GPUs. There is at least one. `loader_errors` gives what the loader has said so far.
-pub(super) fn list(
-    instance: &Arc<Instance>,
-    loader_errors: impl FnOnce() -> Vec<String>,
-) -> Result<Vec<Gpu>> {
-    let listed = enumerate::list(instance);
-    let loader_errors: Arc<[String]> = loader_errors().into();
-    let listed = match listed {
-        Ok(listed) if listed.is_empty() => return Err(Error::no_gpu(None, &loader_errors)),
-        Ok(listed) => listed,
-        // The loader's answer when no driver has a GPU.
-        Err(call) if call.code() == Some(VulkanError::InitializationFailed) => {
-            return Err(Error::no_gpu(Some(call), &loader_errors));
-        }
-        Err(call) => return Err(call.quoting(&loader_errors).into()),
-    };
+impl Gpu {
+    pub fn edit(&mut self, change: impl FnOnce(&mut Facts)) {
+        change(self.info.facts_mut());
+    }
+}
+
+pub(super) fn list(instance: &Arc<Instance>) -> Result<Vec<Gpu>, CallError> {
+    let listed = enumerate::list(instance)?;
     let gpus = listed.into_iter().enumerate().map(|(index, Listed { properties, physical })| {
         let facts = match &physical {
             Ok(physical) => describe(physical),
             Err(error) => describe_unreadable(&properties, error),
         };
-        let facts = Facts { loader_errors: loader_errors.clone(), ..facts };
         Gpu { info: GpuInfo::from_facts(facts).with_index(index), physical }
     });
     Ok(gpus.collect())
@@ -170,20 +161,25 @@ fn raw_queue_flags(physical: &PhysicalDevice) -> Vec<vk::QueueFlags> {
     families.iter().map(|family| family.queue_family_properties.queue_flags).collect()
 }
 
-impl Gpu {
-    /// Adds what the GPU offers for `surface`.
-    pub fn with_surface(self, surface: &Surface) -> Self {
-        let Ok(physical) = &self.physical else { return self };
-        let info = self.info.edit(|facts| {
-            if let Err(error) = add_surface(facts, physical, surface) {
-                facts.failures.push(error);
-            }
-        });
-        Self { info, ..self }
+/// Adds what each GPU offers for `surface`.
+pub(crate) fn add_surface(gpus: &mut [Gpu], surface: &Surface) {
+    for index in 0..gpus.len() {
+        let all = gpus.iter().map(|gpu| &gpu.info);
+        let lacks = mixed::borrowed_extension(&gpus[index].info, all, surface.api());
+        let Gpu { info, physical: Ok(physical) } = &mut gpus[index] else { continue };
+        let facts = info.facts_mut();
+        let asked = match lacks {
+            Some(name) => Err(CallError::refused(
+                "vkGetPhysicalDeviceSurfaceSupportKHR",
+                format!("this GPU's driver lacks {name}, which only another driver has"),
+            )),
+            None => ask_about_surface(facts, physical, surface),
+        };
+        facts.failures.extend(asked.err());
     }
 }
 
-fn add_surface(
+fn ask_about_surface(
     facts: &mut Facts,
     physical: &PhysicalDevice,
     surface: &Surface,

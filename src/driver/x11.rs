@@ -26,8 +26,9 @@ pub(super) unsafe fn xcb_surface_for_xlib(
     // SAFETY: the caller's promise. Either connection lives at least as long as `owner`.
     let surface = unsafe {
         let own = connection_of(display)?;
-        // SwiftShader raises X errors when a swapchain is destroyed before its first present, and
-        // winit panics on any that reach its connection. So the driver gets another if it can.
+        // SwiftShader 5.0 raises X errors when a swapchain is destroyed before its first present,
+        // and winit 0.30 panics on any that reach its connection. So the driver gets another if it
+        // can.
         let other = default_display_with(own, window).and_then(|other| connection_of(other));
         Surface::from_xcb(instance.clone(), other.unwrap_or(own).cast(), window, Some(owner))
     };

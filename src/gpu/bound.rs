@@ -21,7 +21,7 @@ use std::fmt::Display;
 ///     .select()
 ///     .unwrap_err();
 /// // - maxPushConstantsSize is 128, and 65536 is required
-/// assert!(error.to_string().ends_with("and 65536 is required"));
+/// assert!(error.to_string().contains("and 65536 is required"));
 /// # Ok::<(), vkstage::Error>(())
 /// ```
 ///

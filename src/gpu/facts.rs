@@ -19,6 +19,8 @@ pub(crate) struct Facts {
     pub own_api_version: Version,
     /// The loader's version, if that and not the app decided the instance's `max_api_version`.
     pub limiting_loader: Option<Version>,
+    /// While the instance can still be made again: the instance extensions on offer.
+    pub leeway: Option<InstanceExtensions>,
     pub device_type: Option<PhysicalDeviceType>,
     pub vendor_id: Option<u32>,
     pub device_id: Option<u32>,
@@ -44,6 +46,8 @@ pub(crate) struct Facts {
     pub failures: Vec<CallError>,
     /// What the loader gave as errors while it found this GPU and the others.
     pub loader_errors: Arc<[String]>,
+    /// A sentence for each GPU that its file names or counts, but does not describe.
+    pub undescribed: Arc<[String]>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -40,7 +40,7 @@ pub struct GpuInfo {
 }
 
 impl GpuInfo {
-    /// Its place in the loader's list, which is the number that a report prints.
+    /// Its place in the loader's list, or its number in its file. A report prints it.
     pub fn index(&self) -> usize {
         self.index
     }
@@ -53,7 +53,7 @@ impl GpuInfo {
 
     /// The Vulkan version that an app can use: the GPU's own, unless the instance's
     /// `max_api_version` is lower. By default that is 1.3, or the loader's version if it is newer.
-    /// An older loader is no limit, unless it has only Vulkan 1.0.
+    /// An app that requires more gets it in `select`, unless the loader has only Vulkan 1.0.
     #[doc(alias = "apiVersion")]
     pub fn api_version(&self) -> Version {
         self.facts.api_version
@@ -221,6 +221,15 @@ impl GpuInfo {
         self.facts.limiting_loader
     }
 
+    pub(crate) fn leeway(&self) -> Option<InstanceExtensions> {
+        self.facts.leeway
+    }
+
+    /// Such as 22 for Mesa 22.3. `None` if the driver is not Mesa's.
+    pub(crate) fn mesa_release(&self) -> Option<u32> {
+        self.facts.driver.info.as_ref()?.strip_prefix("Mesa ")?.split('.').next()?.parse().ok()
+    }
+
     pub(crate) fn instance_extensions(&self) -> Option<InstanceExtensions> {
         self.probed().map(|probed| probed.instance_extensions)
     }
@@ -264,6 +273,10 @@ impl GpuInfo {
 
     pub(crate) fn loader_errors(&self) -> &[String] {
         &self.facts.loader_errors
+    }
+
+    pub(crate) fn undescribed(&self) -> &[String] {
+        &self.facts.undescribed
     }
 
     pub(crate) fn likeness_to(&self, saved: &Key) -> Option<Likeness> {
@@ -351,8 +364,12 @@ impl GpuInfo {
     }
 
     pub(crate) fn edit(mut self, change: impl FnOnce(&mut Facts)) -> Self {
-        change(Arc::make_mut(&mut self.facts));
+        change(self.facts_mut());
         self
+    }
+
+    pub(crate) fn facts_mut(&mut self) -> &mut Facts {
+        Arc::make_mut(&mut self.facts)
     }
 }
 

@@ -1,25 +1,22 @@
 //! Which features and extensions a device is created with. Pure.
 
-use super::enable::{Enabler, Obstacle};
+use super::enable::{Enabler, Obstacle, precedence};
 use crate::{
     GpuInfo, Reason, registry,
-    report::{Capabilities, Enabled, Findings},
+    report::{Capabilities, DevicePlan, Enabled, Findings},
 };
 use vulkano::device::{DeviceCreateInfo, QueueCreateFlags};
 
 const SUBSET: &str = "VK_KHR_portability_subset";
 
-/// Present fences, and an sRGB and a UNORM view of each image.
-const PRESENTERS_OPTIONS: [&str; 2] = ["swapchainMaintenance1", "VK_KHR_swapchain_mutable_format"];
-
-/// Returns what the app cannot do without, and that with the options added.
+/// Plans all but the queues.
 pub(super) fn choose(
     gpu: &GpuInfo,
     required: impl Iterator<Item = &'static str>,
     optional: &[&'static str],
     findings: &mut Findings,
-) -> (Enabled, Enabled) {
-    let mut enabler = Enabler::new(gpu, optional);
+) -> DevicePlan {
+    let mut enabler = Enabler::new(gpu, optional).with_leeway();
     for name in required {
         match enabler.enable(name) {
             Ok(()) => {}
@@ -39,8 +36,22 @@ pub(super) fn choose(
         enable_where_possible(&mut enabler, [SUBSET].into_iter().chain(features));
     }
     let essential = enabler.enabled();
-    enable_where_possible(&mut enabler, optional.iter().copied());
-    (essential, enabler.enabled())
+    let mut options = optional.to_vec();
+    options.sort_by_cached_key(|name| precedence(gpu, name));
+    let left_out = options.into_iter().filter_map(|name| match enabler.enable(name).err()? {
+        Obstacle::Known(reason) => Some((name, reason)),
+        Obstacle::Unchecked(unknown) if unknown == name => Some((name, not_listed(name))),
+        Obstacle::Unchecked(unknown) => Some((name, Reason::dependency(name, not_listed(unknown)))),
+    });
+    let left_out = left_out.collect();
+    DevicePlan { queues: Vec::new(), enabled: enabler.enabled(), essential, left_out }
+}
+
+fn not_listed(name: &'static str) -> Reason {
+    match registry::find_extension(name) {
+        Some(_) => Reason::MissingExtension(name),
+        None => Reason::MissingFeature(name),
+    }
 }
 
 fn enable_where_possible(enabler: &mut Enabler<'_>, names: impl Iterator<Item = &'static str>) {
@@ -50,11 +61,23 @@ fn enable_where_possible(enabler: &mut Enabler<'_>, names: impl Iterator<Item = 
     }
 }
 
-/// `planned` with what a presenter can use and no app has to ask for. `None` if that adds nothing.
-pub(crate) fn with_presenters_options(gpu: &GpuInfo, planned: Enabled) -> Option<Enabled> {
+/// `planned` with what a presenter can use and no app has to ask for: an sRGB and a UNORM view of
+/// each image, and present fences. `None` if that adds nothing.
+///
+/// The fences come only if it `has_presenter`. With them, vulkano holds every
+/// swapchain to the image count of its present mode, which an app's own may not have.
+pub(crate) fn with_presenters_options(
+    gpu: &GpuInfo,
+    planned: Enabled,
+    has_presenter: bool,
+) -> Option<Enabled> {
     gpu.surface()?;
     let mut enabler = Enabler::resume(gpu, planned);
-    enable_where_possible(&mut enabler, PRESENTERS_OPTIONS.into_iter());
+    let fences = has_presenter.then_some("swapchainMaintenance1");
+    enable_where_possible(
+        &mut enabler,
+        fences.into_iter().chain(["VK_KHR_swapchain_mutable_format"]),
+    );
     Some(enabler.enabled()).filter(|enabled| *enabled != planned)
 }
 

@@ -1,4 +1,15 @@
 //! Works out everything that must be enabled on one GPU for a feature or extension to work. Pure.
+//!
+//! The problem: a name needs others, often by one of several ways, and which ways are open hangs on
+//! the GPU's version, its lists and the instance. A GPU from a file may be silent on any of them.
+//!
+//! The method: a depth-first walk of the registry, which has no cycles. Each `add_*` step switches
+//! its name on and walks on to what that needs. At a choice, `add_any` tries the ways in turn and
+//! undoes each that fails. Silence is taken as a yes and noted in `assumed`, so that the walk can
+//! still find a certain no, or a way that rests on no guess.
+//!
+//! The invariant: between calls of `enable`, the set is closed under its dependencies, has no
+//! conflicting pair, and rests on nothing assumed.
 
 use super::version;
 use crate::{
@@ -9,12 +20,14 @@ use crate::{
     },
     report::Enabled,
 };
-use vulkano::{Version, format::FormatFeatures};
+use vulkano::{Version, format::FormatFeatures, instance::InstanceExtensions};
 
 pub(super) struct Enabler<'a> {
     gpu: &'a GpuInfo,
     /// What the app would like besides. A feature may use a namesake's extension from here.
     optional: &'a [&'static str],
+    /// The instance extensions that may still be added.
+    leeway: InstanceExtensions,
     enabled: Enabled,
     /// The first thing that the attempt in hand has taken on trust.
     assumed: Option<&'static str>,
@@ -29,7 +42,13 @@ pub(super) enum Obstacle {
 
 impl<'a> Enabler<'a> {
     pub fn new(gpu: &'a GpuInfo, optional: &'a [&'static str]) -> Self {
-        Self { gpu, optional, enabled: Enabled::default(), assumed: None }
+        let leeway = InstanceExtensions::empty();
+        Self { gpu, optional, leeway, enabled: Enabled::default(), assumed: None }
+    }
+
+    /// Counts on the instance being made again, if it can be, with the extensions that it lacks.
+    pub fn with_leeway(self) -> Self {
+        Self { leeway: self.gpu.leeway().unwrap_or_default(), ..self }
     }
 
     /// Goes on from a set that an earlier enabler made for this GPU.
@@ -169,12 +188,13 @@ impl<'a> Enabler<'a> {
         };
         match registry::find_extension(name) {
             Some(extension) if self.has(extension.core) => Ok(()),
-            // Without a driver these are unknown, and taken to be there.
             Some(Extension { level: Level::Instance(field), .. }) => {
-                match self.gpu.instance_extensions().as_mut().map(field) {
-                    Some(false) => Err(Reason::MissingInstanceExtension(name)),
-                    _ => Ok(()),
+                // Without a driver these are unknown, and taken to be there.
+                if self.gpu.instance_extensions().is_none_or(|mut enabled| *field(&mut enabled)) {
+                    return Ok(());
                 }
+                *field(&mut self.enabled.instance) = true;
+                field(&mut self.leeway).then_some(()).ok_or(Reason::MissingInstanceExtension(name))
             }
             _ => self.add(name),
         }
@@ -247,6 +267,24 @@ impl<'a> Enabler<'a> {
 
     fn has(&self, core: Option<Version>) -> bool {
         core.is_some_and(|core| self.gpu.api_version() >= core)
+    }
+}
+
+/// The order in which to try options, lowest first, so that the more standard side of a conflict
+/// wins: core Vulkan, then KHR, EXT and a vendor's own. What is in no conflict keeps its place.
+pub(super) fn precedence(gpu: &GpuInfo, name: &'static str) -> usize {
+    if !conflicts(gpu).any(|pair| pair.contains(&name)) {
+        return 0;
+    }
+    let (core, provider) = match registry::find_feature(name) {
+        Some(feature) => (feature.core, feature.extensions.first().copied().unwrap_or_default()),
+        None => (registry::find_extension(name).and_then(|extension| extension.core), name),
+    };
+    match provider.split('_').nth(1) {
+        _ if core.is_some_and(|core| gpu.api_version() >= core) => 0,
+        Some("KHR") => 1,
+        Some("EXT") => 2,
+        _ => 3,
     }
 }
 

@@ -50,8 +50,12 @@ pub(crate) fn plan(needs: &Requirements, gpus: &[GpuInfo], purpose: Purpose) -> 
     }
     let mut verdicts = Vec::with_capacity(gpus.len());
     let mut standings = Vec::with_capacity(gpus.len());
+    // The GPUs of one file keep its numbers, which have gaps if it was cut short.
+    let keeps_numbers =
+        gpus.iter().all(GpuInfo::is_from_file) && gpus.is_sorted_by(|a, b| a.index() < b.index());
     for (index, gpu) in gpus.iter().enumerate() {
-        let gpu = gpu.clone().with_index(index);
+        let gpu = gpu.clone().with_index(if keeps_numbers { gpu.index() } else { index });
+        let gpu = version::raised(gpu, needs.version());
         let mut findings = Findings::default();
         let device = judge(needs, &gpu, purpose, &mut findings);
         if findings.reasons().is_empty() {
@@ -93,13 +97,13 @@ fn judge(
     let swapchain = Some("VK_KHR_swapchain")
         .filter(|name| purpose == Purpose::Presenting && !needs.required().contains(name));
     let required = swapchain.into_iter().chain(needs.required().iter().copied());
-    let (essential, enabled) = device::choose(gpu, required, needs.optional(), findings);
+    let device = device::choose(gpu, required, needs.optional(), findings);
     check_predicates(needs, gpu, findings);
     let queues = plan_queues(needs, gpu, purpose, findings);
     if purpose == Purpose::Presenting {
         check_surface(needs, gpu, findings);
     }
-    DevicePlan { queues, enabled, essential }
+    DevicePlan { queues, ..device }
 }
 
 fn check_predicates(needs: &Requirements, gpu: &GpuInfo, findings: &mut Findings) {

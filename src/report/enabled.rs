@@ -1,6 +1,9 @@
 //! The features and extensions that a device is created with.
 
-use vulkano::device::{DeviceExtensions, DeviceFeatures};
+use vulkano::{
+    device::{DeviceExtensions, DeviceFeatures},
+    instance::InstanceExtensions,
+};
 
 /// A set that is closed under Vulkan's dependencies. vulkano adds only direct ones, asserts that
 /// they are supported, and silently drops a feature whose extension is not enabled.
@@ -11,6 +14,8 @@ pub(crate) struct Enabled {
     /// What the app asked for and has, but the GPU does not list: extensions that are core Vulkan
     /// there, and features whose alias is an extension that is sent.
     pub implied: Capabilities,
+    /// What the instance lacks for this, and must be made again with.
+    pub instance: InstanceExtensions,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -38,10 +38,12 @@ pub struct Report {
     verdicts: Vec<Verdict>,
     /// Indices of the fit GPUs, best first.
     ranking: Vec<usize>,
+    /// For an error to end with: the layers and variables that may be why no GPU starts.
+    suspects: String,
 }
 
 impl Report {
-    /// Every GPU's verdict, by index.
+    /// Every GPU's verdict, in order.
     pub fn verdicts(&self) -> &[Verdict] {
         &self.verdicts
     }
@@ -63,9 +65,23 @@ impl Report {
         self.verdicts.first().map_or(&[], |verdict| verdict.gpu().loader_errors())
     }
 
+    /// A sentence for each GPU that the first GPU's file names but does not describe, as when a
+    /// paste was cut short.
+    pub fn undescribed(&self) -> &[String] {
+        self.verdicts.first().map_or(&[], |verdict| verdict.gpu().undescribed())
+    }
+
     /// `ranking` holds the indices of the fit ones, best first.
     pub(crate) fn new(verdicts: Vec<Verdict>, ranking: Vec<usize>) -> Self {
-        Self { verdicts, ranking }
+        Self { verdicts, ranking, suspects: String::new() }
+    }
+
+    pub(crate) fn suspects(&self) -> &str {
+        &self.suspects
+    }
+
+    pub(crate) fn record_suspects(&mut self, suspects: String) {
+        self.suspects = suspects;
     }
 
     /// [`chosen`](Self::chosen), for the stages that prove there is one.
@@ -109,6 +125,7 @@ impl fmt::Display for Report {
             write!(f, "{separator}{:?}: {status}", verdict.gpu())?;
             verdict.write_details(f)?;
         }
+        self.undescribed().iter().try_for_each(|sentence| write!(f, "\n{sentence}"))?;
         write!(f, "{}", Quoted(self.loader_errors()))
     }
 }

@@ -23,7 +23,7 @@ pub enum Reason {
         required: Version,
         /// What the instance allows.
         found: Version,
-        /// Whether the limit is the app's `max_api_version`. If not, it is a Vulkan 1.0 loader.
+        /// Whether the limit is the app's `max_api_version`. If not, it is the loader's version.
         is_apps_limit: bool,
     },
     /// Its driver, or its file, does not list this feature as supported.

@@ -22,6 +22,7 @@ pub(crate) struct DevicePlan {
     pub enabled: Enabled,
     /// `enabled` without what is only optional.
     pub essential: Enabled,
+    pub left_out: Vec<(&'static str, Reason)>,
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +52,26 @@ impl Verdict {
         self.was_tried
     }
 
+    /// The optional features and extensions that it cannot have, each with the reason.
+    ///
+    /// ```
+    /// use vkstage::{GpuInfo, QueueFamily, Requirements};
+    /// use vkstage::vulkano::{Version, device::{DeviceFeatures, QueueFlags}};
+    ///
+    /// let family = QueueFamily::new(QueueFlags::GRAPHICS, 1);
+    /// let gpu = GpuInfo::new("Mali", Version::V1_1).with_queue_family(family);
+    /// let lines = DeviceFeatures { wide_lines: true, ..Default::default() };
+    /// let report = Requirements::new().enable_if_available(lines).check(&[gpu])?;
+    ///
+    /// let (name, why) = report.verdicts()[0].left_out().next().unwrap();
+    /// assert_eq!(name, "wideLines");
+    /// assert_eq!(why.to_string(), "feature wideLines is not listed as supported");
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    pub fn left_out(&self) -> impl ExactSizeIterator<Item = (&'static str, &Reason)> {
+        self.device.left_out.iter().map(|(name, reason)| (*name, reason))
+    }
+
     /// How creating its device failed with the optional features and extensions, if `build` went
     /// on to try without them.
     pub fn failure_with_options(&self) -> Option<&CallError> {
@@ -70,13 +91,13 @@ impl Verdict {
 
     /// The features that it would have enabled, and those asked for that it has as an extension.
     pub fn features(&self) -> DeviceFeatures {
-        let Enabled { sent, implied } = self.enabled();
+        let Enabled { sent, implied, .. } = self.enabled();
         sent.features | implied.features
     }
 
     /// The extensions that it would have enabled, and those asked for that it has as core Vulkan.
     pub fn extensions(&self) -> DeviceExtensions {
-        let Enabled { sent, implied } = self.enabled();
+        let Enabled { sent, implied, .. } = self.enabled();
         sent.extensions | implied.extensions
     }
 
@@ -124,6 +145,9 @@ impl Verdict {
         }
         for assignment in self.queues() {
             write!(f, "\n  {assignment}")?;
+        }
+        for (name, reason) in self.left_out() {
+            write!(f, "\n  left out {name}: {reason}")?;
         }
         for what in self.unchecked() {
             write!(f, "\n  not checked: {what}")?;

@@ -1,9 +1,24 @@
 //! What the stages carry from listing the GPUs to creating a device.
 
 use crate::{
-    Requirements,
-    driver::{instance::Vulkan, probe::Gpu},
+    Report, Requirements, Result,
+    driver::{
+        instance::{Settings, Vulkan},
+        probe::{self, Gpu},
+        timed, variable,
+    },
+    gpu,
+    plan::{self, Purpose, instance::mixed},
 };
+use std::sync::Arc;
+use vulkano::{
+    instance::Instance,
+    swapchain::{Surface, SurfaceApi},
+};
+
+/// Each makes the loader, or a layer, list the user's choice first.
+const SYSTEM_VARIABLES: [&str; 4] =
+    ["MESA_VK_DEVICE_SELECT", "DRI_PRIME", "VK_LOADER_DEVICE_SELECT", "__NV_PRIME_RENDER_OFFLOAD"];
 
 /// The GPUs, and what is asked of them.
 #[derive(Clone, Debug)]
@@ -12,14 +27,97 @@ pub(super) struct Candidates {
     pub requirements: Requirements,
     pub reads_gpu_variable: bool,
     pub vulkan: Vulkan,
+    /// What the instance was made from, unless it is the app's own.
+    settings: Option<Settings>,
+    /// How many of the [`references`](Self::references) are not the app's.
+    own_references: usize,
 }
 
 impl Candidates {
-    pub fn new(vulkan: Vulkan, gpus: Vec<Gpu>) -> Self {
-        Self { gpus, requirements: Requirements::new(), reads_gpu_variable: true, vulkan }
+    pub fn start(mut settings: Settings) -> Result<Self> {
+        let mut started = Vulkan::start(&settings)?;
+        // XCB serves every driver, but only the GPUs tell that one needs it.
+        let gpus = || started.1.iter().map(|gpu| &gpu.info);
+        if settings.request.surface.khr_xlib_surface
+            && started.0.instance().enabled_extensions().khr_xlib_surface
+            && gpus().any(|gpu| mixed::borrowed_extension(gpu, gpus(), SurfaceApi::Xlib).is_some())
+        {
+            log::debug!("starting again with XCB, because one of the drivers lacks Xlib");
+            settings.request.surface = plan::instance::stand_in(settings.request.surface);
+            settings.library = Some(started.0.instance().library().clone());
+            started = Vulkan::start(&settings)?;
+        }
+        Ok(Self::new(started, Some(settings)))
+    }
+
+    pub fn adopt(instance: Arc<Instance>) -> Result<Self> {
+        Ok(Self::new(Vulkan::adopt(instance)?, None))
+    }
+
+    fn new((vulkan, gpus): (Vulkan, Vec<Gpu>), settings: Option<Settings>) -> Self {
+        let requirements = Requirements::new();
+        let new = Self {
+            gpus,
+            requirements,
+            reads_gpu_variable: true,
+            vulkan,
+            settings,
+            own_references: 0,
+        };
+        Self { own_references: new.references(), ..new }
+    }
+
+    pub fn add_surface(&mut self, surface: &Surface) {
+        timed("asking the GPUs about the surface", || probe::add_surface(&mut self.gpus, surface));
+        self.own_references = self.references();
     }
 
     pub fn ask(&mut self, verb: impl FnOnce(Requirements) -> Requirements) {
         self.requirements = verb(std::mem::take(&mut self.requirements));
+    }
+
+    /// Judges the GPUs. The instance was made before the requirements were known, so if they need
+    /// more of it, it is made again, and `move_surface` must then bring the surface over.
+    pub fn judge(
+        &mut self,
+        purpose: Purpose,
+        move_surface: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Report> {
+        if let Some(name) = SYSTEM_VARIABLES.into_iter().find(|name| variable(name).is_some()) {
+            log::info!("{name} is set, so the GPU that the loader lists first is preferred");
+            self.ask(|needs| needs.prefer(gpu::score(name, |gpu| (gpu.index() == 0).into())));
+        }
+        let report = self.plan(purpose)?;
+        let Some(mut settings) = self.settings.take() else { return Ok(report) };
+        let limit = self.vulkan.instance().max_api_version();
+        if !plan::instance::widen(&mut settings.request, &report, limit) {
+            return Ok(report);
+        }
+        if self.references() > self.own_references {
+            log::warn!("the requirements need another instance, but the app holds on to this one");
+        } else {
+            log::debug!("starting again, because the requirements need more of the instance");
+            settings.library = Some(self.vulkan.instance().library().clone());
+            match Vulkan::start(&settings) {
+                Ok(started) => {
+                    (self.vulkan, self.gpus) = started;
+                    move_surface(self)?;
+                }
+                Err(error) => log::warn!("going on with the first instance: {error}"),
+            }
+        }
+        self.gpus.iter_mut().for_each(|gpu| gpu.edit(|facts| facts.leeway = None));
+        self.plan(purpose)
+    }
+
+    fn plan(&self, purpose: Purpose) -> Result<Report> {
+        let gpus: Vec<_> = self.gpus.iter().map(|gpu| gpu.info.clone()).collect();
+        timed("judging the GPUs", || plan::plan(&self.requirements, &gpus, purpose))
+    }
+
+    /// Whatever is made from an instance holds either that or one of its GPUs.
+    fn references(&self) -> usize {
+        let gpus = self.gpus.iter().flat_map(|gpu| &gpu.physical);
+        Arc::strong_count(self.vulkan.instance()) + gpus.map(Arc::strong_count).sum::<usize>()
     }
 }

@@ -43,8 +43,7 @@ impl Builder<NoSurface> {
     ///
     /// As for [`probe`](Self::probe).
     pub fn compute_only(self) -> Result<Builder<WithInstance>> {
-        let (vulkan, gpus) = self.0.start()?;
-        Ok(Builder(WithInstance { candidates: Candidates::new(vulkan, gpus) }))
+        Ok(Builder(WithInstance { candidates: self.0.start()? }))
     }
 }
 
@@ -101,7 +100,9 @@ impl Builder<WithInstance> {
     /// As with a surface, or [`InvalidSetting`](crate::Error::InvalidSetting) if a presenting queue
     /// or a surface format was asked for.
     pub fn select(self) -> Result<Builder<Selected<ComputeOnly>>> {
-        Selected::new(self.0.candidates, Purpose::Compute, ComputeOnly(())).map(Builder)
+        let mut candidates = self.0.candidates;
+        let report = candidates.judge(Purpose::Compute, |_| Ok(()))?;
+        Selected::new(candidates, report, ComputeOnly(())).map(Builder)
     }
 
     fn ask(mut self, verb: impl FnOnce(Requirements) -> Requirements) -> Self {

@@ -1,13 +1,13 @@
 //! The first stage: instance settings.
 
-use super::{Builder, WithSurface};
+use super::{Builder, WithSurface, candidates::Candidates};
 use crate::{
     Error, InstanceRequirement, Messages, RawWindow, Result, System, Validation,
     driver::{
         call::catch_panic,
         instance::{Settings, Vulkan},
-        probe::Gpu,
         surface::{Handles, Headless, Source, extension_for},
+        timed,
     },
     plan,
     sealed::Seal,
@@ -28,8 +28,8 @@ pub struct NoSurface {
 
 impl NoSurface {
     /// Creates the instance, and lists its GPUs.
-    pub(super) fn start(&self) -> Result<(Vulkan, Vec<Gpu>)> {
-        Vulkan::start(&self.settings)
+    pub(super) fn start(self) -> Result<Candidates> {
+        Candidates::start(self.settings)
     }
 }
 
@@ -42,6 +42,7 @@ impl Builder<NoSurface> {
     }
 
     /// Sets the app's own version, for drivers and tools. The default is 0.0.0.
+    #[doc(alias = "applicationVersion")]
     pub fn app_version(mut self, version: Version) -> Self {
         self.0.settings.app_version = version;
         self
@@ -77,9 +78,9 @@ impl Builder<NoSurface> {
     }
 
     /// Sets whether to load the validation layer. The default is "if available" in debug builds,
-    /// and off in release builds.
+    /// and off in release builds. Once the app has set it, `VKSTAGE_VALIDATION` has no say.
     pub fn validation(mut self, validation: Validation) -> Self {
-        self.0.settings.request.validation = validation;
+        self.0.settings.request.validation = Some(validation);
         self
     }
 
@@ -136,6 +137,7 @@ impl Builder<NoSurface> {
     /// assert_eq!(builder.instance().api_version(), Version::V1_1);
     /// # Ok::<(), vkstage::Error>(())
     /// ```
+    #[doc(alias = "VkInstanceCreateInfo", alias = "VkApplicationInfo")]
     pub fn adjust_instance(
         mut self,
         change: impl Fn(&mut InstanceCreateInfo) + Send + Sync + 'static,
@@ -161,6 +163,11 @@ impl Builder<NoSurface> {
     ///   [`MissingInstanceExtensions`](Error::MissingInstanceExtensions) for what was required.
     /// - [`InvalidSetting`](Error::InvalidSetting) for a NUL in a name or a version out of range.
     /// - [`Call`](Error::Call) if the driver fails.
+    #[doc(
+        alias = "vkEnumerateInstanceExtensionProperties",
+        alias = "vkEnumerateInstanceLayerProperties",
+        alias = "vkEnumerateInstanceVersion"
+    )]
     pub fn probe(&self) -> Result<System> {
         let mut settings = self.0.settings.clone();
         // So that `Requirements::check` finds that these GPUs can have a swapchain.
@@ -189,6 +196,7 @@ impl Builder<NoSurface> {
     ///
     /// As for [`probe`](Self::probe); [`InvalidSetting`](Error::InvalidSetting) for a NUL in the
     /// title or a side over 32,767; or [`Window`](Error::Window) if it cannot be opened.
+    #[doc(alias = "vkCreateInstance")]
     pub fn window(
         self,
         event_loop: &ActiveEventLoop,
@@ -210,6 +218,15 @@ impl Builder<NoSurface> {
     /// # Errors
     ///
     /// As for [`probe`](Self::probe), or [`Window`](Error::Window) if Vulkan cannot use its handles.
+    #[doc(
+        alias = "vkCreateInstance",
+        alias = "vkCreateAndroidSurfaceKHR",
+        alias = "vkCreateMetalSurfaceEXT",
+        alias = "vkCreateWaylandSurfaceKHR",
+        alias = "vkCreateWin32SurfaceKHR",
+        alias = "vkCreateXcbSurfaceKHR",
+        alias = "vkCreateXlibSurfaceKHR"
+    )]
     pub fn surface(self, window: Arc<impl RawWindow>) -> Result<Builder<WithSurface>> {
         self.open(extension_for(&window)?, || Ok(Handles(window)))
     }
@@ -230,6 +247,7 @@ impl Builder<NoSurface> {
     /// # Errors
     ///
     /// As for [`probe`](Self::probe). The driver must have `VK_EXT_headless_surface`.
+    #[doc(alias = "vkCreateHeadlessSurfaceEXT")]
     pub fn headless(self) -> Result<Builder<WithSurface>> {
         let extension =
             InstanceExtensions { ext_headless_surface: true, ..InstanceExtensions::empty() };
@@ -242,7 +260,7 @@ impl Builder<NoSurface> {
         open_window: impl FnOnce() -> Result<S>,
     ) -> Result<Builder<WithSurface>> {
         self.0.settings.request.surface = extension;
-        let (vulkan, gpus) = self.0.start()?;
-        WithSurface::new(vulkan, gpus, open_window()?).map(Builder)
+        let candidates = self.0.start()?;
+        WithSurface::new(candidates, timed("opening the window", open_window)?).map(Builder)
     }
 }

@@ -5,19 +5,14 @@ use crate::{
     CallError, Error, GpuInfo, PresentOptions, Presenter, Reason, Report, Result, Verdict,
     adjust::Adjustments,
     call::Quoted,
-    driver::{call::guarded, queues::QueueSet},
-    gpu::{self, class::Class},
-    plan::{self, Purpose, queues::assign},
+    driver::{call::guarded, queues::QueueSet, timed, variable},
+    gpu::class::Class,
+    plan::{self, queues::assign},
     report::Enabled,
 };
-use std::env;
 use vulkano::device::{Device, DeviceCreateInfo};
 
 const GPU_VARIABLE: &str = "VKSTAGE_GPU";
-
-/// Each makes the loader, or a layer, list the user's choice first.
-const SYSTEM_VARIABLES: [&str; 4] =
-    ["MESA_VK_DEVICE_SELECT", "DRI_PRIME", "VK_LOADER_DEVICE_SELECT", "__NV_PRIME_RENDER_OFFLOAD"];
 
 const CREATE_DEVICE: &str = "vkCreateDevice";
 
@@ -79,9 +74,8 @@ impl<Kind> Builder<Selected<Kind>> {
     /// keep the planned queues, and may add to them.
     ///
     /// A feature or extension that it adds brings its dependencies, as with `require`. A GPU that
-    /// lacks it fails to start. With a surface, the create-info has `swapchain_maintenance1`,
-    /// its extension and `khr_swapchain_mutable_format` wherever the GPU does. Clearing them makes
-    /// the presenter do without.
+    /// lacks it fails to start. What `build` and `build_with_presenter` enable unasked is in the
+    /// create-info too, and clearing it makes the presenter do without.
     ///
     /// ```
     /// # let selected = vkstage::Builder::new("Hello").surface(testkit::window())?.select()?;
@@ -91,6 +85,7 @@ impl<Kind> Builder<Selected<Kind>> {
     /// assert!(ready.features().robust_buffer_access);
     /// # Ok::<(), vkstage::Error>(())
     /// ```
+    #[doc(alias = "VkDeviceCreateInfo")]
     pub fn adjust_device(
         mut self,
         change: impl Fn(&mut DeviceCreateInfo) + Send + Sync + 'static,
@@ -102,7 +97,8 @@ impl<Kind> Builder<Selected<Kind>> {
 
 /// # Building
 impl<Kind: Clone> Builder<Selected<Kind>> {
-    /// Creates the logical device and its queues.
+    /// Creates the logical device and its queues. With a surface, it also enables
+    /// `khr_swapchain_mutable_format` wherever the GPU has it.
     ///
     /// If that fails, it tries the same GPU without the optional features and extensions. Then it
     /// tries the next fit GPU, unless the first was chosen explicitly or
@@ -114,8 +110,9 @@ impl<Kind: Clone> Builder<Selected<Kind>> {
     /// - [`NoFitGpu`](Error::NoFitGpu) if every GPU failed, with the call and the code for each.
     /// - [`ChosenGpuUnfit`](Error::ChosenGpuUnfit) if the only GPU that it might try failed.
     /// - [`InvalidSetting`](Error::InvalidSetting) if an adjustment removed a planned queue.
+    #[doc(alias = "vkCreateDevice", alias = "vkGetDeviceQueue")]
     pub fn build(self) -> Result<Ready<Kind>> {
-        self.0.start(|_, _| Ok(())).map(|(ready, ())| ready)
+        self.0.start(false, |_, _| Ok(())).map(|(ready, ())| ready)
     }
 }
 
@@ -124,32 +121,34 @@ impl Builder<Selected> {
     /// or cannot give its first image, is passed over in the same way. A window that is hidden, or
     /// has no size yet, is not an error.
     ///
+    /// It also enables `swapchain_maintenance1` wherever the GPU has it, so that the presenter can
+    /// tell when a present has finished. After a plain `build`, a presenter uses that only if the
+    /// app has asked for it.
+    ///
     /// # Errors
     ///
     /// As for `build`; [`InvalidSetting`](Error::InvalidSetting) for 0 frames in flight; or
     /// [`WindowInUse`](Error::WindowInUse) if a clone of this stage has a presenter.
+    #[doc(alias = "vkCreateDevice", alias = "vkCreateSwapchainKHR")]
     pub fn build_with_presenter(self, options: PresentOptions) -> Result<(Ready, Presenter)> {
-        self.0.start(|ready, has_fallback| ready.proven_presenter(options.clone(), has_fallback))
+        self.0.start(true, |ready, has_fallback| {
+            let create = || ready.proven_presenter(options.clone(), has_fallback);
+            timed("creating the swapchain", create)
+        })
     }
 }
 
 impl<Kind> Selected<Kind> {
-    pub(super) fn new(mut candidates: Candidates, purpose: Purpose, kind: Kind) -> Result<Self> {
-        let is_set = |name: &&str| env::var_os(name).is_some_and(|value| !value.is_empty());
-        if let Some(name) = SYSTEM_VARIABLES.into_iter().find(is_set) {
-            log::info!("{name} is set, so the GPU that the loader lists first is preferred");
-            candidates.ask(|needs| needs.prefer(gpu::score(name, |gpu| (gpu.index() == 0).into())));
-        }
-        let gpus: Vec<_> = candidates.gpus.iter().map(|gpu| gpu.info.clone()).collect();
-        let report = plan::plan(&candidates.requirements, &gpus, purpose)?;
+    pub(super) fn new(candidates: Candidates, report: Report, kind: Kind) -> Result<Self> {
+        log::debug!("the verdicts are:\n{report}");
         for unfit in report.verdicts().iter().filter(|verdict| !verdict.is_fit()) {
             log::info!("rejected {}", unfit.summary());
         }
         for passed_over in plan::unmet_preferences(&candidates.requirements, &report) {
             log::info!("{passed_over}");
         }
-        let variable = env::var_os(GPU_VARIABLE).filter(|_| candidates.reads_gpu_variable);
-        let variable = variable.unwrap_or_default().to_string_lossy().into_owned();
+        let variable = variable(GPU_VARIABLE).filter(|_| candidates.reads_gpu_variable);
+        let variable = variable.unwrap_or_default();
         let selected = Self {
             kind,
             report,
@@ -162,7 +161,7 @@ impl<Kind> Selected<Kind> {
             let index = plan::find_fit(&selected.report, &variable);
             selected.choose(index, format!("{GPU_VARIABLE}={variable:?}"))
         } else if selected.report.chosen().is_none() {
-            Err(Error::NoFitGpu(Box::new(selected.report)))
+            Err(selected.refusal(None))
         } else {
             Ok(selected)
         }
@@ -170,9 +169,18 @@ impl<Kind> Selected<Kind> {
 
     fn choose(mut self, index: Option<usize>, choice: String) -> Result<Self> {
         if !index.is_some_and(|index| self.report.promote(index)) {
-            return Err(Error::ChosenGpuUnfit { choice, report: Box::new(self.report) });
+            return Err(self.refusal(Some(choice)));
         }
         Ok(Self { explicit_choice: Some(choice), ..self })
+    }
+
+    /// The error for when no GPU is left, or the one that `choice` fixed will not do.
+    fn refusal(self, choice: Option<String>) -> Error {
+        let report = Box::new(self.report);
+        self.candidates.vulkan.explain(match choice {
+            Some(choice) => Error::ChosenGpuUnfit { choice, report },
+            None => Error::NoFitGpu(report),
+        })
     }
 }
 
@@ -181,6 +189,7 @@ impl<Kind: Clone> Selected<Kind> {
     /// told whether there is another GPU to try.
     fn start<T>(
         mut self,
+        has_presenter: bool,
         finish: impl Fn(&Ready<Kind>, bool) -> Result<T>,
     ) -> Result<(Ready<Kind>, T)> {
         while let Some(verdict) = self.report.chosen() {
@@ -188,8 +197,9 @@ impl<Kind: Clone> Selected<Kind> {
             let has_fallback = self.may_fall_back
                 && self.explicit_choice.is_none()
                 && self.report.ranking().len() > 1;
-            let started =
-                self.create().and_then(|ready| Ok((finish(&ready, has_fallback)?, ready)));
+            let started = self
+                .create(has_presenter)
+                .and_then(|ready| Ok((finish(&ready, has_fallback)?, ready)));
             let reason = match started {
                 Ok((extra, ready)) => {
                     self.announce();
@@ -205,19 +215,20 @@ impl<Kind: Clone> Selected<Kind> {
             let is_held = !self.may_fall_back && self.report.chosen().is_some();
             let held = is_held.then(|| "the app (with no fallback)".into());
             if let Some(choice) = self.explicit_choice.take().or(held) {
-                return Err(Error::ChosenGpuUnfit { choice, report: Box::new(self.report) });
+                return Err(self.refusal(Some(choice)));
             }
         }
-        Err(Error::NoFitGpu(Box::new(self.report)))
+        Err(self.refusal(None))
     }
 
-    /// Creates the device on the first GPU. A driver can list a feature and then refuse it, as
-    /// NVIDIA's does with ray tracing, and an optional one must not cost the GPU.
-    fn create(&mut self) -> Result<Ready<Kind>> {
+    /// Creates the device on the first GPU. An optional feature must not cost the GPU, and a driver
+    /// can list one and then refuse it. NVIDIA's 590.48 does so with ray tracing:
+    /// <https://github.com/kvark/blade/issues/295>.
+    fn create(&mut self, has_presenter: bool) -> Result<Ready<Kind>> {
         let gpu = self.report.first().gpu().clone();
         let planned = self.report.first().enabled();
         // Ours go first and alone, so that they never cost the app its own options.
-        if let Some(enabled) = plan::device::with_presenters_options(&gpu, planned) {
+        if let Some(enabled) = plan::device::with_presenters_options(&gpu, planned, has_presenter) {
             match self.create_with(enabled) {
                 Err(Error::Call(failure) | Error::DeviceLost(failure)) => {
                     log::debug!(
@@ -255,7 +266,13 @@ impl<Kind: Clone> Selected<Kind> {
         let enabled = plan::device::complete(gpu, planned, &mut info);
         let enabled = enabled.map_err(|reason| CallError::refused(CREATE_DEVICE, reason))?;
         let physical = gpus[gpu.index()].physical.clone()?;
-        let (device, queues) = guarded(CREATE_DEVICE, || Device::new(physical, info))?;
+        log::debug!(
+            "creating the device on {gpu:?}, with the extensions {:?} and the features {:?}",
+            info.enabled_extensions,
+            info.enabled_features,
+        );
+        let create = || guarded(CREATE_DEVICE, || Device::new(physical, info));
+        let (device, queues) = timed("creating the device", create)?;
 
         let standing = assignments.len() - requirements.requests().len();
         let queues = QueueSet::new(queues, assignments, standing)?;

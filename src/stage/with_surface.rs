@@ -4,9 +4,8 @@ use super::{Builder, Selected, Windowed, candidates::Candidates};
 use crate::{
     CapabilitySet, Error, GpuInfo, Preference, Requirement, Requirements, Result,
     driver::{
-        instance::Vulkan,
-        probe::Gpu,
-        surface::{Adopted, Source, WindowSurface},
+        surface::{Adopted, Shared, Source, WindowSurface},
+        timed,
     },
     plan::Purpose,
     queue::Request,
@@ -18,20 +17,23 @@ use vulkano::{instance::Instance, swapchain::Surface};
 #[derive(Debug)]
 pub struct WithSurface {
     window: Arc<WindowSurface>,
+    source: Shared,
     candidates: Candidates,
 }
 
 impl WithSurface {
-    pub(super) fn new(
-        vulkan: Vulkan,
-        gpus: Vec<Gpu>,
-        source: impl Source + 'static,
-    ) -> Result<Self> {
-        let window = WindowSurface::new(vulkan.instance().clone(), source);
-        let surface = window.get_or_create()?;
-        let gpus = gpus.into_iter().map(|gpu| gpu.with_surface(&surface)).collect();
-        Ok(Self { window, candidates: Candidates::new(vulkan, gpus) })
+    pub(super) fn new(mut candidates: Candidates, source: impl Source + 'static) -> Result<Self> {
+        let source = Shared(Arc::new(source));
+        Ok(Self { window: open_surface(&mut candidates, source.clone())?, source, candidates })
     }
+}
+
+fn open_surface(candidates: &mut Candidates, source: Shared) -> Result<Arc<WindowSurface>> {
+    let window = WindowSurface::new(candidates.vulkan.instance().clone(), source);
+    let surface = timed("creating the surface", || window.get_or_create());
+    let surface = surface.map_err(|error| candidates.vulkan.explain(error))?;
+    candidates.add_surface(&surface);
+    Ok(window)
 }
 
 /// # Choosing a GPU
@@ -60,17 +62,21 @@ impl Builder<WithSurface> {
     /// # Errors
     ///
     /// [`NoGpu`](Error::NoGpu), or [`Call`](Error::Call) if the GPUs cannot be listed.
+    #[doc(alias = "VkSurfaceKHR")]
     pub fn from_surface(surface: Arc<Surface>) -> Result<Self, Error> {
-        let (vulkan, gpus) = Vulkan::adopt(surface.instance().clone())?;
-        WithSurface::new(vulkan, gpus, Adopted(surface)).map(Self)
+        let candidates = Candidates::adopt(surface.instance().clone())?;
+        WithSurface::new(candidates, Adopted(surface)).map(Self)
     }
 
-    /// The instance, with its enabled layers and extensions.
+    /// The instance, with its enabled layers and extensions. [`select`](Self::select) may replace
+    /// it, unless the app keeps a clone.
+    #[doc(alias = "VkInstance")]
     pub fn instance(&self) -> &Arc<Instance> {
         self.0.candidates.vulkan.instance()
     }
 
     /// Every GPU, in the loader's order.
+    #[doc(alias = "vkEnumeratePhysicalDevices")]
     pub fn gpus(&self) -> impl ExactSizeIterator<Item = &GpuInfo> {
         self.0.candidates.gpus.iter().map(|gpu| &gpu.info)
     }
@@ -93,6 +99,7 @@ impl Builder<WithSurface> {
     /// assert!(error.to_string().contains("does not offer the surface format R8_UNORM"));
     /// # Ok::<(), vkstage::Error>(())
     /// ```
+    #[doc(alias = "pEnabledFeatures", alias = "ppEnabledExtensionNames")]
     pub fn require(mut self, requirement: impl Requirement) -> Self {
         self.0.candidates.ask(|needs| needs.require(requirement));
         self
@@ -101,7 +108,11 @@ impl Builder<WithSurface> {
     /// Enables each feature or extension in `set` that the GPU has. It never rejects a GPU: if the
     /// device cannot be created with them, `build` tries the same GPU without them all.
     /// [`Ready::features`](crate::Ready::features) and
-    /// [`extensions`](crate::Ready::extensions) tell which were enabled.
+    /// [`extensions`](crate::Ready::extensions) tell which were enabled, and the report says which
+    /// were [left out](crate::Verdict::left_out), and why.
+    ///
+    /// Each brings what it depends on, instance extensions included. Of two that Vulkan does not
+    /// allow together, core Vulkan wins, then KHR, then EXT, and last a vendor's own.
     pub fn enable_if_available(mut self, set: impl CapabilitySet) -> Self {
         self.0.candidates.ask(|needs| needs.enable_if_available(set));
         self
@@ -150,14 +161,27 @@ impl Builder<WithSurface> {
     /// [key](GpuInfo::key), a UUID or part of a name. Case and surrounding spaces do not matter, and
     /// empty means unset. It beats the app's preferences, and that GPU is never swapped for another.
     ///
+    /// What is asked of a GPU can need an instance extension, or a newer Vulkan than the loader's.
+    /// Then this makes the instance and the surface again. It does not if the instance is the app's
+    /// own, or the app holds it or anything made from it, and the report then says what is lacking.
+    ///
     /// # Errors
     ///
     /// - [`NoFitGpu`](Error::NoFitGpu), with every reason against every GPU.
     /// - [`ChosenGpuUnfit`](Error::ChosenGpuUnfit) if `VKSTAGE_GPU` names no fit GPU.
     /// - [`InvalidSetting`](Error::InvalidSetting) for a queue request that is invalid.
+    #[doc(alias = "vkGetPhysicalDeviceSurfaceSupportKHR")]
     pub fn select(self) -> Result<Builder<Selected>> {
-        let WithSurface { window, candidates } = self.0;
-        Selected::new(candidates, Purpose::Presenting, Windowed::new(window)).map(Builder)
+        let WithSurface { mut window, source, mut candidates } = self.0;
+        let report = candidates.judge(Purpose::Presenting, |candidates| {
+            // Android allows a window one surface.
+            window.release();
+            let moved = open_surface(candidates, source)?;
+            moved.set_transparent(window.is_transparent());
+            window = moved;
+            Ok(())
+        })?;
+        Selected::new(candidates, report, Windowed::new(window)).map(Builder)
     }
 
     /// For a window that was opened as transparent.

@@ -64,7 +64,7 @@ fn each_call_of_the_set_up_can_fail() {
     vkCreateCommandPool falls back
     vkCreateDebugUtilsMessenger goes on
     vkCreateDebugUtilsMessenger is an error
-    vkCreateDevice falls back
+    vkCreateDevice goes on
     vkCreateFence falls back
     vkCreateImageView falls back
     vkCreateInstance is an error
@@ -254,7 +254,7 @@ fn an_optional_feature_never_costs_a_gpu() {
     driver.take_calls();
     let ready = select().build().unwrap();
     assert_eq!(ready.features(), required | anisotropy);
-    assert_eq!(driver.take_calls().iter().filter(|call| **call == "vkCreateDevice").count(), 3);
+    assert_eq!(driver.take_calls().iter().filter(|call| **call == "vkCreateDevice").count(), 4);
     driver.heal();
 
     let ready = on(&driver).unwrap().require(anisotropy).select().unwrap().build().unwrap();
@@ -295,7 +295,7 @@ fn no_gpu_means_no_window() {
         assert!(!driver.take_calls().iter().any(|call| call.contains("Surface")));
         Ok(error)
     });
-    assert_snapshot!(error, @"a Vulkan driver is installed, but it found no GPU: check that the driver is the one for this GPU, and that this user or container may open the GPU (/dev/dri on Linux)");
+    assert_snapshot!(steady(error), @"a Vulkan driver is installed, but it found no GPU: check that the driver is the one for this GPU, and that this user or container may open the GPU (/dev/dri on Linux)");
 }
 
 #[test]

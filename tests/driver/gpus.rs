@@ -54,7 +54,7 @@ fn a_1_0_loader_does() {
 #[test]
 fn the_apps_own_limit_is_named_and_has_no_say_in_patch_numbers() {
     let error = limited_to(Version::V1_1).require(Version::V1_2).select().unwrap_err();
-    let text = error.to_string();
+    let text = steady(error);
     assert!(text.ends_with("required Vulkan 1.2, but the app's max_api_version is 1.1"), "{text}");
     assert!(!text.contains("loader"), "{text}");
 
@@ -109,7 +109,7 @@ fn an_adjustment_brings_its_dependencies_or_fails() {
 
     let protected = selected
         .adjust_device(|info| info.queue_create_infos[0].flags = QueueCreateFlags::PROTECTED);
-    let error = protected.build().unwrap_err().to_string();
+    let error = steady(protected.build().unwrap_err());
     assert!(error.ends_with("feature protectedMemory is not listed as supported"), "{error}");
     finish(ready, ());
 }
@@ -150,7 +150,8 @@ fn requests_from_clones_of_one_selector_fetch_their_own_queues() {
     let exclusive = || c.clone().exclusive();
     let optional = || c.clone().optional();
     let requests = [exclusive(), exclusive(), optional(), optional(), c.clone().into()];
-    let ready = requests.iter().fold(builder, Builder::queue).select().unwrap().build().unwrap();
+    let builder = requests.iter().fold(builder, |builder, request| builder.queue(request));
+    let ready = builder.select().unwrap().build().unwrap();
 
     let fetched = requests.each_ref().map(|request| ready.queue(request).unwrap().queue_index());
     assert_eq!(fetched, [4, 5, 1, 2, 3]);
@@ -178,7 +179,7 @@ fn a_limit_is_the_drivers_own_number() {
     let size = builder.gpus().next().unwrap().properties().unwrap().max_push_constants_size;
     let builder = builder.require(gpu::limit!(max_push_constants_size >= size));
     let error = builder.require(gpu::limit!(max_push_constants_size >= size + 1)).select();
-    let text = error.unwrap_err().to_string();
+    let text = steady(error.unwrap_err());
     let reason = format!("unfit\n  - maxPushConstantsSize is {size}, and {} is required", size + 1);
     assert!(text.ends_with(&reason), "{text}");
 }
@@ -357,7 +358,7 @@ fn either_x11_extension_serves_either_kind_of_window() {
 
     let neither = Simulation::new().without(vk::KHR_XLIB_SURFACE_NAME);
     let driver = neither.without(vk::KHR_XCB_SURFACE_NAME).start();
-    assert_snapshot!(on(&driver).unwrap_err(), @"required instance extensions are missing: VK_KHR_xcb_surface, VK_KHR_xlib_surface. Update the GPU's driver and the Vulkan loader");
+    assert_snapshot!(steady(on(&driver).unwrap_err()), @"required instance extensions are missing: VK_KHR_xcb_surface, VK_KHR_xlib_surface. Update the GPU's driver and the Vulkan loader");
 }
 
 #[test]
@@ -368,5 +369,5 @@ fn a_driver_without_wayland_suggests_x11() {
         ..Default::default()
     };
     let error = validated().library(driver.library()).require(wayland).probe().unwrap_err();
-    assert_snapshot!(error, @"required instance extensions are missing: VK_KHR_wayland_surface. Update the GPU's driver and the Vulkan loader, or try X11 by running the app with WAYLAND_DISPLAY unset");
+    assert_snapshot!(steady(error), @"required instance extensions are missing: VK_KHR_wayland_surface. Update the GPU's driver and the Vulkan loader, or try X11 by running the app with WAYLAND_DISPLAY unset");
 }

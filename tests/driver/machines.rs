@@ -32,7 +32,7 @@ fn text(value: &str) -> &OsStr {
 }
 
 /// Adds `path` to one of the loader's lists. It ignores the second variable if the first is set.
-fn added_to(all: &'static str, extra: &'static str, path: PathBuf) -> (&'static str, OsString) {
+pub fn added_to(all: &'static str, extra: &'static str, path: PathBuf) -> (&'static str, OsString) {
     let name = if env::var_os(all).is_some() { all } else { extra };
     let old = env::var_os(name);
     (name, env::join_paths(old.iter().flat_map(env::split_paths).chain([path])).unwrap())
@@ -108,7 +108,17 @@ fn no_loader() {
             fs::write(scratch().join("libvulkan.so.1"), "not a library").unwrap();
             run(&[("LD_LIBRARY_PATH", scratch().as_ref())]);
         },
-        || assert_snapshot!(validated().probe().unwrap_err(), @"the Vulkan loader was not found: install it (libvulkan1 on Debian and Ubuntu, the GPU's driver on Windows, the Vulkan SDK or MoltenVK on macOS)"),
+        || {
+            let error = validated().probe().unwrap_err();
+            assert!(matches!(error, Error::NoLoader(_)));
+            let text = error.to_string();
+            let (advice, why) = text.split_once("libvulkan.so.1: ").unwrap();
+            assert!(why.ends_with("file too short"), "{why}");
+            assert_snapshot!(advice.trim(), @"
+            the Vulkan loader was not found: install it (libvulkan1 on Debian and Ubuntu, the GPU's driver on Windows, the Vulkan SDK or MoltenVK on macOS)
+            These were tried:
+            ");
+        },
     );
 }
 
@@ -124,7 +134,7 @@ fn no_driver() {
         || {
             assert!(matches!(validated().surface(testkit::window()), Err(Error::NoDriver)));
             let error = Builder::new("Test").probe().unwrap_err().to_string();
-            assert_snapshot!(error.lines().next().unwrap(), @"no Vulkan driver was found: install the GPU's driver (mesa-vulkan-drivers on Debian and Ubuntu), and check VK_DRIVER_FILES and VK_ICD_FILENAMES if they are set");
+            assert_snapshot!(error.lines().next().unwrap(), @"no Vulkan driver was found: install the GPU's driver (mesa-vulkan-drivers on Debian and Ubuntu)");
         },
     );
 }
@@ -170,7 +180,9 @@ fn a_layer_that_is_listed_but_broken() {
             let (builder, log) = logged(|| builder.surface(testkit::window()).unwrap());
             assert_eq!(builder.instance().enabled_layers(), ["VK_LAYER_KHRONOS_validation"]);
             assert!(log.contains("WARN going on without the layer VK_LAYER_broken"), "{log}");
-            assert_snapshot!(validated().require(broken()).probe().unwrap_err(), @"required Vulkan layers are listed but do not load: VK_LAYER_broken. Reinstall them, and check VK_LAYER_PATH if it is set");
+            let text = validated().require(broken()).probe().unwrap_err().to_string();
+            assert!(text.contains("libabsent.so"), "{text}");
+            assert_snapshot!(text.lines().next().unwrap(), @"required Vulkan layers are listed but do not load: VK_LAYER_broken. Reinstall them");
         },
     );
 }

@@ -214,8 +214,7 @@ fn bad_settings_are_errors() {
         validated().adjust_instance(|info| info.engine_name = Some("\0".into())),
         validated().adjust_instance(|info| info.enabled_layers.push("VK_LAYER_absent".into())),
     ];
-    let mut errors =
-        probes.map(|builder| builder.probe().unwrap_err()).map(|error| error.to_string()).to_vec();
+    let mut errors = probes.map(|builder| builder.probe().unwrap_err()).map(steady).to_vec();
     let displays: [fn() -> _; 2] =
         [|| WebDisplayHandle::new().into(), || XlibDisplayHandle::new(None, 0).into()];
     errors.extend(
@@ -266,21 +265,25 @@ fn the_presenters_options_come_unasked_and_cost_nothing() {
     let lines = DeviceFeatures { fill_mode_non_solid: true, ..DeviceFeatures::empty() };
     let selected = builder.enable_if_available(lines).select().unwrap();
     let is_on = |ready: &vkstage::Ready| ready.device().enabled_features().swapchain_maintenance1;
+    let with_presenter =
+        |selected: Builder<vkstage::Selected>| selected.build_with_presenter(options()).unwrap().0;
     assert!(!selected.report().verdicts()[0].features().swapchain_maintenance1);
-    let ready = selected.clone().build().unwrap();
-    assert_eq!(is_on(&ready), has_them);
-    assert!(ready.extensions().khr_swapchain_mutable_format);
-    drop(ready);
+    for (ready, expected) in
+        [(selected.clone().build().unwrap(), false), (with_presenter(selected.clone()), has_them)]
+    {
+        assert_eq!(is_on(&ready), expected);
+        assert!(ready.extensions().khr_swapchain_mutable_format);
+    }
 
     let switched_off = selected.clone().adjust_device(|info| {
         info.enabled_features.swapchain_maintenance1 = false;
         info.enabled_extensions.ext_swapchain_maintenance1 = false;
     });
-    assert!(!switched_off.build().unwrap().extensions().ext_swapchain_maintenance1);
+    assert!(!with_presenter(switched_off).extensions().ext_swapchain_maintenance1);
 
     driver
         .fail(testkit::Fault::new("vkCreateDevice", ash::vk::Result::ERROR_UNKNOWN).once_after(0));
-    let ready = selected.build().unwrap();
+    let ready = with_presenter(selected);
     assert!(!is_on(&ready) && !ready.extensions().khr_swapchain_mutable_format);
     // They are the first thing to go, so the app keeps its own option and hears of nothing.
     assert!(ready.features().fill_mode_non_solid);

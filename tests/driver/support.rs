@@ -132,10 +132,12 @@ pub fn logged<T>(work: impl FnOnce() -> T) -> (T, String) {
     (work(), steady(LOG.take()))
 }
 
-/// Takes out what differs between versions of lavapipe.
+/// Takes out what differs between machines: lavapipe's version, and the layers and variables that
+/// end an error.
 pub fn steady(text: impl ToString) -> String {
     let text = text.to_string();
-    let lines = text.lines().filter(|line| !line.contains("UUID")).map(|line| {
+    let lines = text.lines().take_while(|line| !line.starts_with("These "));
+    let lines = lines.filter(|line| !line.contains("UUID")).map(|line| {
         let mut parts = line.split(" (");
         let first = parts.next().unwrap_or_default().to_owned();
         parts.fold(first, |all, part| match part.split_once(')') {

@@ -102,6 +102,70 @@ fn a_conflict_drops_an_option_and_rejects_a_requirement() {
 }
 
 #[test]
+fn of_two_options_in_conflict_the_more_standard_wins() {
+    let left_out = |version, features, extensions, besides: DeviceExtensions| {
+        let needs = Requirements::new().enable_if_available(features);
+        let gpu = gpu(version, features, extensions | besides);
+        let verdict = judge(&needs.enable_if_available(extensions), &gpu);
+        let lines = verdict.left_out().map(|(name, why)| format!("{name}: {why}"));
+        lines.collect::<Vec<_>>().join("; ")
+    };
+    let addresses = extensions!(ext_buffer_device_address);
+    let rates = extensions!(khr_fragment_shading_rate);
+    let lines = [
+        left_out(Version::V1_2, features!(buffer_device_address), addresses, extensions!()),
+        left_out(
+            Version::V1_1,
+            features!(),
+            addresses | extensions!(khr_buffer_device_address),
+            extensions!(),
+        ),
+        left_out(
+            Version::V1_3,
+            features!(fragment_density_map, primitive_fragment_shading_rate),
+            extensions!(),
+            rates | extensions!(ext_fragment_density_map),
+        ),
+        left_out(
+            Version::V1_3,
+            features!(descriptor_buffer),
+            extensions!(amd_shader_fragment_mask),
+            extensions!(ext_descriptor_buffer),
+        ),
+    ];
+    assert_snapshot!(lines.join("\n"), @"
+    VK_EXT_buffer_device_address: VK_EXT_buffer_device_address and bufferDeviceAddress cannot be enabled together
+    VK_EXT_buffer_device_address: VK_EXT_buffer_device_address and VK_KHR_buffer_device_address cannot be enabled together
+    fragmentDensityMap: fragmentDensityMap and primitiveFragmentShadingRate cannot be enabled together
+    VK_AMD_shader_fragment_mask: descriptorBuffer and VK_AMD_shader_fragment_mask cannot be enabled together
+    ");
+}
+
+#[test]
+fn dependencies_that_are_newer_than_vulkano_are_known() {
+    let cases = [
+        (extensions!(nv_low_latency2), extensions!(khr_present_id)),
+        (extensions!(amdx_shader_enqueue), extensions!(khr_maintenance5, khr_pipeline_library)),
+    ];
+    for (wanted, needed) in cases {
+        let needs = Requirements::new().require(wanted);
+        let on = |extensions| judge(&needs, &gpu(Version::V1_3, features!(), extensions));
+        assert!(on(wanted | needed).extensions().contains(&needed), "{wanted:?}");
+        assert!(!on(wanted).is_fit(), "{wanted:?}");
+    }
+}
+
+#[cfg(feature = "compute")]
+#[test]
+fn present_ids_need_the_swapchain() {
+    let family = vkstage::QueueFamily::new(vkstage::vulkano::device::QueueFlags::COMPUTE, 1);
+    let gpu = gpu(Version::V1_3, features!(), extensions!(khr_present_id));
+    let needs = Requirements::new().require(extensions!(khr_present_id));
+    let report = needs.check_compute_only(&[gpu.with_queue_family(family)]).unwrap();
+    assert!(report.verdicts()[0].extensions().khr_swapchain);
+}
+
+#[test]
 fn a_feature_takes_the_standard_extension_unless_the_app_chose_another() {
     let gpu =
         gpu(Version::V1_3, features!(mesh_shader), extensions!(ext_mesh_shader, nv_mesh_shader));

@@ -1,24 +1,22 @@
 //! Messages from the validation layer and the loader.
 
+use super::messenger::{Heard, Messenger};
+use ash::vk::DebugUtilsMessageTypeFlagsEXT as Kind;
 use log::{Level, LevelFilter};
 use std::{
     collections::VecDeque,
     fmt,
+    io::{self, Write},
     sync::{Arc, Mutex, MutexGuard, PoisonError},
-};
-use vulkano::instance::debug::{
-    DebugUtilsMessageSeverity as Severity, DebugUtilsMessageType as Kind,
-    DebugUtilsMessengerCallback, DebugUtilsMessengerCreateInfo,
 };
 
 const KEPT: usize = 1024;
+const TARGET: &str = "vkstage::vulkan";
 
 /// The inbox for validation messages. Clones share it, and it outlives the instance, so a test can
 /// drop everything and then check that there were no errors.
 ///
-/// It listens while a builder, a [`Ready`](crate::Ready) or a [`Presenter`](crate::Presenter) of
-/// that instance lives, and again as the instance is destroyed. It hears nothing in between, when
-/// only vulkano's objects are left, so keep the `Ready` for as long as the device is in use.
+/// It listens for as long as the instance lives, even when only vulkano's objects are left.
 ///
 /// Messages also go to `log`, with the target `vkstage::vulkan`. They arrive in the middle of a
 /// Vulkan call, where no other may be made. That is why there is an inbox and not a callback, and
@@ -39,6 +37,7 @@ const KEPT: usize = 1024;
 /// # Ok::<(), vkstage::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias = "VkDebugUtilsMessengerEXT")]
 pub struct Messages(Arc<Mutex<Inbox>>);
 
 #[derive(Debug, Default)]
@@ -47,7 +46,8 @@ struct Inbox {
     unread: VecDeque<Message>,
 }
 
-/// One message from the validation layer or the loader. It prints as its text.
+/// One message from the validation layer or the loader. It prints as its text, in which any bytes
+/// that are not UTF-8 are replaced.
 #[derive(Clone, Debug)]
 pub struct Message {
     level: Level,
@@ -75,48 +75,34 @@ impl Messages {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn receive(&self, message: Message, is_validation: bool, filter: LevelFilter) {
-        if is_validation && message.level == Level::Error {
+    fn receive(&self, heard: Heard<'_>, filter: LevelFilter, must_print: bool) {
+        let Heard { level, is_validation, id, text } = heard;
+        if is_validation && level == Level::Error {
             self.inbox().errors += 1;
         }
-        if message.level <= filter {
-            log::log!(target: "vkstage::vulkan", message.level, "{message}");
-            let unread = &mut self.inbox().unread;
-            if unread.len() == KEPT {
-                unread.pop_front();
-            }
-            unread.push_back(message);
+        if level > filter {
+            return;
         }
+        log::log!(target: TARGET, level, "{text}");
+        if must_print && !log::log_enabled!(target: TARGET, level) {
+            // Unlike `eprintln!`, this does not panic if the stream is closed.
+            let _ = writeln!(io::stderr(), "{level} {text}");
+        }
+        let unread = &mut self.inbox().unread;
+        if unread.len() == KEPT {
+            unread.pop_front();
+        }
+        unread.push_back(Message { level, id: id.map(Into::into), text: text.into() });
     }
 
-    pub(super) fn messenger_info(&self, filter: LevelFilter) -> DebugUtilsMessengerCreateInfo {
-        const LEVELS: [(Severity, Level); 4] = [
-            (Severity::ERROR, Level::Error),
-            (Severity::WARNING, Level::Warn),
-            (Severity::INFO, Level::Info),
-            (Severity::VERBOSE, Level::Debug),
-        ];
+    /// With `must_print`, what no logger takes goes to standard error.
+    pub(super) fn messenger(&self, filter: LevelFilter, must_print: bool) -> Arc<Messenger> {
         let messages = self.clone();
-        // SAFETY: the callback makes no Vulkan call. It stores the message and logs it, and the
-        // docs of `Messages` hold loggers to the same rule.
-        let callback = unsafe {
-            DebugUtilsMessengerCallback::new(move |severity, kind, data| {
-                let level = LEVELS.iter().find(|(bit, _)| severity.intersects(*bit));
-                let message = Message {
-                    level: level.map_or(Level::Debug, |(_, level)| *level),
-                    id: data.message_id_name.map(str::to_owned),
-                    text: data.message.to_owned(),
-                };
-                messages.receive(message, kind.intersects(Kind::VALIDATION), filter);
-            })
-        };
-        let wanted = LEVELS.iter().filter(|(_, level)| *level <= filter);
-        DebugUtilsMessengerCreateInfo {
-            message_severity: wanted.fold(Severity::ERROR, |all, (bit, _)| all | *bit),
-            // vulkano's default leaves validation messages out.
-            message_type: Kind::GENERAL | Kind::VALIDATION | Kind::PERFORMANCE,
-            ..DebugUtilsMessengerCreateInfo::user_callback(callback)
-        }
+        Messenger::new(
+            Kind::GENERAL | Kind::VALIDATION | Kind::PERFORMANCE,
+            |level| level <= filter || level == Level::Error,
+            move |heard| messages.receive(heard, filter, must_print),
+        )
     }
 }
 

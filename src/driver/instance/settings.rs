@@ -1,10 +1,16 @@
 //! All that an instance is made from.
 
 use super::Messages;
-use crate::{adjust::Adjustments, plan::instance::InstanceRequest};
+use crate::{
+    adjust::Adjustments,
+    driver::variable,
+    plan::instance::{InstanceRequest, parse_switch},
+};
 use log::LevelFilter;
 use std::sync::Arc;
 use vulkano::{Version, VulkanLibrary, instance::InstanceCreateInfo};
+
+pub(super) const VALIDATION_VARIABLE: &str = "VKSTAGE_VALIDATION";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
@@ -28,5 +34,19 @@ impl Settings {
             messages: Messages::new(),
             adjustments: Adjustments::default(),
         }
+    }
+
+    /// Takes the user's word on validation, if the app has not given its own.
+    pub(super) fn with_users_validation(&self) -> Self {
+        let mut settings = self.clone();
+        if self.request.validation.is_none()
+            && let Some(value) = variable(VALIDATION_VARIABLE)
+        {
+            settings.request.users_validation = parse_switch(&value);
+            if settings.request.users_validation.is_none() {
+                log::warn!("ignoring {VALIDATION_VARIABLE}={value:?}: it takes 1 or 0");
+            }
+        }
+        settings
     }
 }

@@ -7,5 +7,5 @@ pub(crate) mod vulkano_win;
 mod window_surface;
 
 pub use source::RawWindow;
-pub(crate) use source::{Adopted, Handles, Headless, Source, extension_for};
+pub(crate) use source::{Adopted, Handles, Headless, Shared, Source, extension_for};
 pub(crate) use window_surface::{ReservedSurface, WindowSurface};

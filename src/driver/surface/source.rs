@@ -1,7 +1,7 @@
 //! The things that a surface can be made from.
 
 use crate::{Error, Result, driver::call::During, plan::instance::stand_in, registry};
-use std::{any::Any, sync::Arc};
+use std::{any::Any, fmt, sync::Arc};
 use vulkano::{
     instance::{Instance, InstanceExtensions},
     swapchain::{FromWindowError, Surface},
@@ -28,6 +28,30 @@ pub(crate) trait Source: Send + Sync {
     /// The window's size in pixels, if it can be asked.
     fn size(&self) -> Option<[u32; 2]> {
         Some(self.window()?.downcast_ref::<Window>()?.inner_size().into())
+    }
+}
+
+/// A source that can be given to one instance after another.
+#[derive(Clone)]
+pub(crate) struct Shared(pub Arc<dyn Source>);
+
+impl Source for Shared {
+    fn create(&self, instance: &Arc<Instance>) -> Result<Arc<Surface>> {
+        self.0.create(instance)
+    }
+
+    fn window(&self) -> Option<Arc<dyn Any + Send + Sync>> {
+        self.0.window()
+    }
+
+    fn size(&self) -> Option<[u32; 2]> {
+        self.0.size()
+    }
+}
+
+impl fmt::Debug for Shared {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Shared(..)")
     }
 }
 

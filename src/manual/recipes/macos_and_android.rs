@@ -20,16 +20,23 @@
 //!
 //! On iOS, vulkano loads nothing at run time: link MoltenVK into the app statically.
 //!
-//! Users' Macs have no Vulkan, so ship MoltenVK with the app and load it by its path. Homebrew's
-//! needs the same on Apple silicon, because vulkano does not search `/opt/homebrew/lib`.
+//! Users' Macs have no Vulkan, so ship MoltenVK in the app's bundle. vkstage takes the first of
+//! these that loads, and [`NoLoader`](crate::Error::NoLoader) lists all that it tried:
+//!
+//! 1. the loader, or else `libMoltenVK.dylib`, in the bundle's `Contents/Frameworks`;
+//! 2. the loader in `$VULKAN_SDK/lib`, on the system's search path, in `/usr/local/lib` or in
+//!    Homebrew's `/opt/homebrew/lib`;
+//! 3. MoltenVK alone, in the same places.
+//!
+//! Load a library that is anywhere else by its path:
 //!
 //! ```
 //! use vkstage::Builder;
 //! use vkstage::vulkano::{VulkanLibrary, library::DynamicLibraryLoader};
 //!
-//! let path = std::env::current_exe()?.with_file_name("../Frameworks/libMoltenVK.dylib");
+//! let path = std::env::current_exe()?.with_file_name("libMoltenVK.dylib");
 //! # let path = "libvulkan.so.1";
-//! // SAFETY: the app's bundle has a Vulkan library at this path.
+//! // SAFETY: the app ships a Vulkan library at this path.
 //! let library = VulkanLibrary::with_loader(unsafe { DynamicLibraryLoader::new(path) }?)?;
 //! let system = Builder::new("Hello").library(library).probe()?;
 //! assert!(!system.gpus().is_empty());

@@ -17,14 +17,17 @@
 //! ```
 //!
 //! No loader, no driver and no GPU each have their own [`Error`](crate::Error), which says what to
-//! install. If a driver is installed and does not load, it quotes the loader's reason. Show it to
-//! the person running the app as it is.
+//! install. If a driver is installed and does not load, it quotes the loader's reason. Any error of
+//! start-up also names the overlays and the loader's variables that may be behind it. Show it to the
+//! person running the app as it is. For a bug report, the log at debug level has what was offered,
+//! what was picked and how long each step took.
 //!
 //! # Validation
 //!
 //! Drivers check almost nothing. A wrong call may crash, or draw garbage, or work on your GPU and on
 //! no other. The checks are in a *layer*, a library that the loader puts between the app and the
 //! driver. It is slow, so by default vkstage loads it only in debug builds, and only if installed.
+//! `VKSTAGE_VALIDATION=1` loads it in a release build too, unless the app has made its own choice.
 //!
 //! Its messages go to `log`, so install a logger such as `env_logger` to see them. They are
 //! counted too, in [`Messages`](crate::Messages). A test should insist on the layer, since without

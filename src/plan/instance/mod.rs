@@ -1,12 +1,16 @@
 //! Chooses the instance's layers, extensions and checks. Pure.
 
+pub(crate) mod library;
+pub(crate) mod mixed;
 mod request;
+pub(crate) mod suspects;
 
-pub(crate) use request::InstanceRequest;
+pub(crate) use request::{InstanceRequest, parse_switch};
 pub use request::{InstanceRequirement, Layer, Validation};
 
+use super::version::without_patch;
 use crate::{
-    Error, Result,
+    Error, Report, Result,
     registry::{self, Level, Need},
 };
 use vulkano::{
@@ -25,12 +29,12 @@ pub(crate) const VALIDATION_LAYER: &str = "VK_LAYER_KHRONOS_validation";
 pub(crate) fn wanted_layers(request: &InstanceRequest) -> (Vec<&str>, Vec<&str>) {
     let mut required = Vec::new();
     let is_required =
-        request.validation == Validation::Required || !request.required.checks.is_empty();
+        request.validation() == Validation::Required || !request.required.checks.is_empty();
     let names = request.required.layers.iter().map(String::as_str);
     extend_unique(&mut required, names.chain(is_required.then_some(VALIDATION_LAYER)));
 
     let mut optional = Vec::new();
-    let is_wanted = request.validation == Validation::IfAvailable;
+    let is_wanted = request.validation() == Validation::IfAvailable;
     let names = request.optional.layers.iter().map(String::as_str);
     let names = names.chain(is_wanted.then_some(VALIDATION_LAYER));
     extend_unique(&mut optional, names.filter(|name| !required.contains(name)));
@@ -77,7 +81,8 @@ pub(crate) fn extensions(
     let mut enabled = InstanceExtensions::empty();
     let mut add = |name| closure(name, offered, version).map(|set| enabled |= set).is_some();
     let mut names: Vec<_> = registry::names(required).filter(|name| !add(name)).collect();
-    // Never both: with XCB's enabled, Mesa connects to the X server for each listing of the GPUs.
+    // Never both: with XCB's enabled, Mesa 22's device-select layer connects to the X server for
+    // each listing of the GPUs, which costs 2% of start-up.
     let (own, other) = (request.surface, stand_in(request.surface));
     if !registry::names(own).chain(registry::names(other)).any(add) {
         names.extend(registry::names((own | other) - required));
@@ -87,6 +92,19 @@ pub(crate) fn extensions(
     }
     let optional = registry::names(optional).filter_map(|name| closure(name, offered, version));
     Ok(optional.fold(enabled, |all, set| all | set))
+}
+
+/// Adds to `request` what the fit GPUs' plans count on, and an instance whose `max_api_version` is
+/// `limit` lacks. Returns whether there was anything.
+pub(crate) fn widen(request: &mut InstanceRequest, report: &Report, limit: Version) -> bool {
+    let mut is_wider = false;
+    for verdict in report.ranking() {
+        let (extensions, version) = (verdict.enabled().instance, verdict.gpu().api_version());
+        request.optional.extensions |= extensions;
+        request.version = request.version.max(without_patch(version));
+        is_wider |= !extensions.is_empty() || without_patch(version) > limit;
+    }
+    is_wider
 }
 
 /// What can make a surface where its `own` extension is missing: on X11, the other library's.
@@ -159,6 +177,19 @@ pub(crate) fn validate(info: &InstanceCreateInfo) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_app_decides_on_validation_before_the_user_and_the_user_before_the_build() {
+        let validates = |validation, value| {
+            let users_validation = parse_switch(value);
+            let request = InstanceRequest { validation, users_validation, ..Default::default() };
+            wanted_layers(&request) != (vec![], vec![])
+        };
+        assert!(validates(None, "1") && validates(None, " On") && !validates(None, "0"));
+        assert!(!validates(Some(Validation::Off), "1"));
+        assert!(validates(Some(Validation::IfAvailable), "0"));
+        assert_eq!(validates(None, "maybe"), cfg!(debug_assertions));
+    }
 
     #[test]
     fn an_optional_extension_brings_what_it_depends_on() {

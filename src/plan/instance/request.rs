@@ -1,13 +1,19 @@
 //! What an app asks of the instance.
 
 use crate::sealed::Seal;
-use vulkano::instance::{InstanceExtensions, debug::ValidationFeatureEnable};
+use vulkano::{
+    Version,
+    instance::{InstanceExtensions, debug::ValidationFeatureEnable},
+};
 
 /// Whether to load the Khronos validation layer, which reports every misuse of Vulkan.
 ///
-/// The default is `IfAvailable` in debug builds and `Off` in release builds.
+/// The default is `IfAvailable` in debug builds and `Off` in release builds. Unless the app calls
+/// [`validation`](crate::Builder::validation), the person running it can change that with
+/// `VKSTAGE_VALIDATION=1` or `0`. With `1`, messages that no logger takes go to standard error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "VK_LAYER_KHRONOS_validation", alias = "VKSTAGE_VALIDATION")]
 pub enum Validation {
     /// Do not load it.
     Off,
@@ -25,6 +31,7 @@ impl Default for Validation {
 
 /// A Vulkan layer, for `require` and `enable_if_available`.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[doc(alias = "ppEnabledLayerNames")]
 pub struct Layer(String);
 
 impl Layer {
@@ -37,11 +44,32 @@ impl Layer {
 /// The layers, extensions and checks that an app asks for.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct InstanceRequest {
-    pub validation: Validation,
+    /// The app's own choice, if it has made one.
+    pub validation: Option<Validation>,
+    /// The user's choice, which counts otherwise.
+    pub users_validation: Option<bool>,
+    /// The version that the app requires of a GPU, once that is known.
+    pub version: Version,
     pub required: Parts,
     pub optional: Parts,
     /// The extension that makes the surface, if there is to be one.
     pub surface: InstanceExtensions,
+}
+
+impl InstanceRequest {
+    pub fn validation(&self) -> Validation {
+        let users = |is_on| if is_on { Validation::IfAvailable } else { Validation::Off };
+        self.validation.or(self.users_validation.map(users)).unwrap_or_default()
+    }
+}
+
+/// The value of a variable that is on or off.
+pub(crate) fn parse_switch(value: &str) -> Option<bool> {
+    match &*value.trim().to_lowercase() {
+        "1" | "true" | "on" | "yes" => Some(true),
+        "0" | "false" | "off" | "no" => Some(false),
+        _ => None,
+    }
 }
 
 /// It is `pub` to appear in a hidden method; this module is private.

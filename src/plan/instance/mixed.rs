@@ -1,0 +1,55 @@
+//! Surfaces on a machine with several drivers. Pure.
+//!
+//! The loader offers a surface extension if any driver has it, and no call tells which do. Asked
+//! about a kind of surface that a GPU's own driver lacks, loader 1.3.239 crashes, and a 1.4 loader
+//! says that it cannot present: <https://github.com/KhronosGroup/Vulkan-Loader/issues/1567>. So the
+//! known gaps are listed here.
+
+use crate::GpuInfo;
+use ash::vk::DriverId;
+use vulkano::swapchain::SurfaceApi;
+
+/// The extension for `api`, if the loader has it from another of `all` than `gpu`'s own driver.
+pub(crate) fn borrowed_extension<'a>(
+    gpu: &GpuInfo,
+    mut all: impl Iterator<Item = &'a GpuInfo>,
+    api: SurfaceApi,
+) -> Option<&'static str> {
+    gap(gpu, api).filter(|_| all.any(|other| gap(other, api).is_none()))
+}
+
+fn gap(gpu: &GpuInfo, api: SurfaceApi) -> Option<&'static str> {
+    match api {
+        SurfaceApi::Xlib if gpu.raw_driver_id()? == DriverId::GOOGLE_SWIFTSHADER => {
+            Some("VK_KHR_xlib_surface")
+        }
+        SurfaceApi::Headless if gpu.mesa_release()? < 24 => Some("VK_EXT_headless_surface"),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gap_counts_only_beside_a_driver_that_fills_it() {
+        let on = |id, info: &str| {
+            GpuInfo::new("GPU", Default::default()).edit(|facts| {
+                facts.driver.id = Some(id);
+                facts.driver.info = Some(info.into());
+            })
+        };
+        let all = [
+            on(DriverId::GOOGLE_SWIFTSHADER, ""),
+            on(DriverId::MESA_LLVMPIPE, "Mesa 22.3.6 (LLVM 15.0.6)"),
+            on(DriverId::MESA_RADV, "Mesa 25.0.7-2"),
+        ];
+        let lacks =
+            |api| all.each_ref().map(|gpu| borrowed_extension(gpu, all.iter(), api).is_some());
+        assert_eq!(lacks(SurfaceApi::Xlib), [true, false, false]);
+        assert_eq!(lacks(SurfaceApi::Headless), [false, true, false]);
+        assert_eq!(lacks(SurfaceApi::Xcb), [false; 3]);
+        assert_eq!(borrowed_extension(&all[0], all[..1].iter(), SurfaceApi::Xlib), None);
+    }
+}
