@@ -5,7 +5,8 @@ use crate::{
     plan::restart::{Losses, next_try},
 };
 use std::{
-    fmt::Debug,
+    error::Error as StdError,
+    iter::successors,
     sync::{Arc, Weak},
     thread,
     time::Instant,
@@ -53,10 +54,8 @@ impl Restart {
         };
         // Android allows a window one surface, and the app may keep its old `Ready` for a while.
         surface.release();
-        match restart.losses.reason_to_give_up() {
-            Some(problem) => Err(restart.giving_up(problem)),
-            None => Ok(restart),
-        }
+        restart.check_losses()?;
+        Ok(restart)
     }
 
     /// Makes a new instance from `builder` and a new surface on the window, and gives them to
@@ -67,10 +66,11 @@ impl Restart {
     ///
     /// # Errors
     ///
-    /// [`CannotRestart`](Error::CannotRestart), if the app still holds an image of the old swapchain
-    /// or every try fails. It quotes the last failure.
-    pub fn set_up<T, E: From<Error> + Debug>(
-        self,
+    /// [`CannotRestart`](Error::CannotRestart), if the app still holds an image of the old
+    /// swapchain, if the new devices are lost too, or if every try fails. Then it quotes the last
+    /// failure.
+    pub fn set_up<T, E: Into<Box<dyn StdError>>>(
+        mut self,
         builder: Builder<NoSurface>,
         mut finish: impl FnMut(Builder<WithSurface>) -> Result<(T, Presenter), E>,
     ) -> Result<(T, Presenter)> {
@@ -84,15 +84,22 @@ impl Restart {
             let builder = builder.clone().surface(self.window.clone()).map(|builder| {
                 builder.transparent(self.is_transparent).require(self.losses.requirements(waited))
             });
-            let error = match builder.map_err(E::from).and_then(&mut finish) {
-                Ok((made, mut presenter)) => {
+            let failure: Box<dyn StdError> = match builder.map(&mut finish) {
+                Ok(Ok((made, mut presenter))) => {
                     presenter.losses = Some(self.losses);
                     return Ok((made, presenter));
                 }
-                Err(error) => format!("{error:?}"),
+                Ok(Err(error)) => error.into(),
+                Err(error) => error.into(),
             };
-            let Some(next) = next_try(waited) else { return Err(self.giving_up(error)) };
-            log::info!("setting up will be tried again, because {error}");
+            let causes = || successors(Some(&*failure), |&cause| cause.source());
+            if let Some(failure) = causes().find_map(|cause| cause.downcast_ref()) {
+                self.losses.add_those_in(failure);
+            }
+            self.check_losses()?;
+            let words = causes().map(ToString::to_string).collect::<Vec<_>>().join("\ncaused by: ");
+            let Some(next) = next_try(waited) else { return Err(self.giving_up(words)) };
+            log::info!("setting up will be tried again, because {words}");
             thread::sleep(next.saturating_sub(first_try.elapsed()));
         }
     }
@@ -104,8 +111,12 @@ impl Restart {
     ) -> Result<(A, Presenter), E> {
         let losses = self.losses.clone();
         let (app, mut presenter) = start(self)?;
-        presenter.losses = Some(losses);
+        presenter.losses.get_or_insert(losses);
         Ok((app, presenter))
+    }
+
+    fn check_losses(&self) -> Result<()> {
+        self.losses.reason_to_give_up().map_or(Ok(()), |problem| Err(self.giving_up(problem)))
     }
 
     fn giving_up(&self, problem: String) -> Error {

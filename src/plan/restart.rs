@@ -4,8 +4,12 @@
 //! that comes back only to be lost again gives way. Losses count while they follow each other closely.
 
 use super::Requirements;
-use crate::{GpuInfo, gpu};
-use std::time::{Duration, Instant};
+use crate::{Error, GpuInfo, Reason, gpu};
+use std::{
+    mem,
+    time::{Duration, Instant},
+};
+use vulkano::VulkanError;
 
 /// A loss this long after the last one counts as the first.
 const FORGOTTEN_AFTER: Duration = Duration::from_secs(60);
@@ -29,6 +33,22 @@ impl Losses {
         let before = before.filter(|before| now - before.last_at < FORGOTTEN_AFTER);
         let earlier = before.iter().flat_map(Self::all).cloned().collect();
         Self { earlier, last: gpu.clone(), last_at: now }
+    }
+
+    /// Counts the devices that a failed set-up made and lost. A GPU that makes none may only be
+    /// resetting.
+    pub fn add_those_in(&mut self, failure: &Error) {
+        let (Error::NoFitGpu(report) | Error::ChosenGpuUnfit { report, .. }) = failure else {
+            return;
+        };
+        let is_loss = |reason: &Reason| {
+            matches!(reason, Reason::Call(call)
+                if call.code() == Some(VulkanError::DeviceLost) && call.call() != "vkCreateDevice")
+        };
+        for lost in report.verdicts().iter().filter(|verdict| verdict.reasons().iter().any(is_loss))
+        {
+            self.earlier.push(mem::replace(&mut self.last, lost.gpu().clone()));
+        }
     }
 
     pub fn last_gpu(&self) -> &GpuInfo {

@@ -247,3 +247,15 @@ fn a_window_stays_transparent_and_an_old_ready_keeps_no_surface() {
         Ok(())
     });
 }
+
+#[test]
+fn devices_that_are_lost_while_setting_up_count_too() {
+    let driver = two_gpus();
+    let (_, restart) = lose(&driver, start(support::on(&driver).unwrap()));
+    driver.fail(loss("vkAcquireNextImage"));
+    driver.take_calls();
+    let boxed = |builder| build(builder).map_err(Box::<dyn std::error::Error>::from);
+    let error = restart.set_up(validated().library(driver.library()), boxed).unwrap_err();
+    let devices = 1 + driver.take_calls().iter().filter(|&&call| call == "vkCreateDevice").count();
+    assert!(devices < 10 && error.to_string().contains(&format!("{devices} devices")), "{error}");
+}
