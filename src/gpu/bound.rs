@@ -34,7 +34,7 @@ use std::fmt::Display;
 ///
 /// Nor does an element that is not there:
 ///
-/// ```compile_fail
+/// ```compile_fail,E0080
 /// let depth = vkstage::gpu::limit!(max_viewport_dimensions[2] >= 256);
 /// ```
 #[doc(hidden)]
@@ -50,10 +50,22 @@ macro_rules! __limit {
         $crate::gpu::__Bound::$bound.on(
             ::core::stringify!($name),
             ::core::concat!($("[", $index, "]")?),
-            |limits| limits.$name()$(.map(|array| array[$index]))?,
+            |limits| limits.$name()$(.map($crate::gpu::__Element::<$index>::of))?,
             $value,
         )
     };
+}
+
+/// Indexes a limit so that a wrong index does not compile, where `array[AT]` would panic.
+#[derive(Debug)]
+pub struct Element<const AT: usize>;
+
+impl<const AT: usize> Element<AT> {
+    /// That element of `array`.
+    pub fn of<T: Copy, const N: usize>(array: [T; N]) -> T {
+        const { assert!(AT < N, "this limit has no such element") };
+        array[AT]
+    }
 }
 
 /// What `limit!` expands to.

@@ -29,7 +29,7 @@ mod surface;
 #[doc(inline)]
 pub use crate::__limit as limit;
 #[doc(hidden)]
-pub use bound::Bound as __Bound;
+pub use bound::{Bound as __Bound, Element as __Element};
 pub use limits::Limits;
 pub use order::{Ranking, low_power, saved, score, system_order};
 pub use surface::SurfaceSupport;
