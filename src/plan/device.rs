@@ -150,6 +150,13 @@ mod tests {
     }
 
     #[test]
+    fn an_option_that_hangs_on_silence_is_reported_as_left_out() {
+        let needs = Requirements::new().enable_if_available(set!(DeviceFeatures: ray_query));
+        let verdict = judge(needs, Version::V1_3, say_nothing);
+        assert!(verdict.left_out().map(|(name, _)| name).eq(["rayQuery"]));
+    }
+
+    #[test]
     fn silence_hides_nothing_that_is_known() {
         let timeline = set!(DeviceExtensions: khr_timeline_semaphore);
         let verdict = judge(Requirements::new().require(timeline), Version::V1_2, say_nothing);

@@ -11,10 +11,7 @@ use crate::{
     plan::{self, Purpose, instance::mixed},
 };
 use std::sync::Arc;
-use vulkano::{
-    instance::Instance,
-    swapchain::{Surface, SurfaceApi},
-};
+use vulkano::{instance::Instance, swapchain::Surface};
 
 /// Each makes the loader, or a layer, list the user's choice first.
 const SYSTEM_VARIABLES: [&str; 4] =
@@ -35,19 +32,19 @@ pub(super) struct Candidates {
 
 impl Candidates {
     pub fn start(mut settings: Settings) -> Result<Self> {
-        let mut started = Vulkan::start(&settings)?;
-        // XCB serves every driver, but only the GPUs tell that one needs it.
-        let gpus = || started.1.iter().map(|gpu| &gpu.info);
+        let (vulkan, gpus) = Vulkan::start(&settings)?;
+        // Only the GPUs tell which drivers there are.
         if settings.request.surface.khr_xlib_surface
-            && started.0.instance().enabled_extensions().khr_xlib_surface
-            && gpus().any(|gpu| mixed::borrowed_extension(gpu, gpus(), SurfaceApi::Xlib).is_some())
+            && vulkan.instance().enabled_extensions().khr_xlib_surface
+            && mixed::needs_xcb(gpus.iter().map(|gpu| &gpu.info))
         {
-            log::debug!("starting again with XCB, because one of the drivers lacks Xlib");
+            log::debug!("starting again with XCB, because one of the drivers may lack Xlib");
             settings.request.surface = plan::instance::stand_in(settings.request.surface);
-            settings.library = Some(started.0.instance().library().clone());
-            started = Vulkan::start(&settings)?;
+            settings.library = Some(vulkan.instance().library().clone());
+            drop((gpus, vulkan));
+            return Self::start(settings);
         }
-        Ok(Self::new(started, Some(settings)))
+        Ok(Self::new((vulkan, gpus), Some(settings)))
     }
 
     pub fn adopt(instance: Arc<Instance>) -> Result<Self> {

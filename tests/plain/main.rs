@@ -1,5 +1,6 @@
 //! Tests that need no driver and no display.
 
+mod aliases;
 mod capabilities;
 mod compile_fail;
 mod layers;

@@ -1,5 +1,6 @@
 //! The instance and its GPUs.
 
+mod causes;
 mod create;
 mod hooks;
 mod library;
@@ -15,13 +16,12 @@ pub use system::System;
 
 use super::{
     probe::{self, Gpu},
-    timed, variable,
+    timed,
 };
 use crate::{
     Error, Result,
-    call::Quoted,
     plan::{
-        instance::{VALIDATION_LAYER, suspects, wanted_layers},
+        instance::{VALIDATION_LAYER, wanted_layers},
         version,
     },
 };
@@ -62,7 +62,7 @@ impl Vulkan {
         let listener = Listener::default();
         let create = || create::instance(settings, &library, &listener);
         let Created { instance, offered } = timed("creating the instance", create)
-            .map_err(|error| with_causes(error, &listener))?;
+            .map_err(|error| causes::explain(error, &listener))?;
         log_instance(&instance, &listener, request.users_validation == Some(true));
         let vulkan = Self {
             instance,
@@ -110,7 +110,7 @@ impl Vulkan {
 
     /// Adds to an error of start-up the layers and variables that may be behind it.
     pub fn explain(&self, error: Error) -> Error {
-        with_causes(error, &self.listener())
+        causes::explain(error, &self.listener())
     }
 
     fn listener(&self) -> Listener {
@@ -125,46 +125,14 @@ impl Vulkan {
 
     fn list_gpus(&self) -> Result<Vec<Gpu>> {
         let failure = match probe::list(&self.instance) {
-            Ok(gpus) if gpus.is_empty() => String::new(),
+            Ok(gpus) if gpus.is_empty() => None,
             Ok(gpus) => return Ok(gpus),
             // The loader's answer when no driver has a GPU.
-            Err(call) if call.code() == Some(VulkanError::InitializationFailed) => {
-                format!("\n{call}")
-            }
+            Err(call) if call.code() == Some(VulkanError::InitializationFailed) => Some(call),
             Err(call) => return Err(self.explain(call.into())),
         };
-        let listener = self.listener();
-        let errors = Quoted(&listener.errors()).to_string();
-        Err(Error::no_gpu(failure + &errors + &suspects_for_no_gpu(&listener)))
+        Err(causes::no_gpu(failure, &self.listener()))
     }
-}
-
-fn with_causes(mut error: Error, listener: &Listener) -> Error {
-    let errors = listener.errors();
-    let quoted = Quoted(&errors).to_string();
-    match &mut error {
-        Error::NoDriver => return Error::no_driver(quoted + &suspects_for_no_gpu(listener)),
-        Error::MissingInstanceExtensions { loader_errors, details, .. } => {
-            *loader_errors = errors;
-            *details = suspects_for_no_gpu(listener);
-        }
-        Error::MissingLayers { details, .. } | Error::BrokenLayers { details, .. } => {
-            *details = quoted + &suspects::hiding_layers(&variable);
-        }
-        // A report quotes the loader's errors itself.
-        Error::NoFitGpu(report) | Error::ChosenGpuUnfit { report, .. } => {
-            report.record_suspects(suspects_for_no_gpu(listener));
-        }
-        Error::Call(call) | Error::DeviceLost(call) => {
-            call.append(&(quoted + &suspects::layers(&listener.foreign_layers(), &variable)));
-        }
-        _ => {}
-    }
-    error
-}
-
-fn suspects_for_no_gpu(listener: &Listener) -> String {
-    suspects::layers(&listener.foreign_layers(), &variable) + &suspects::hiding_gpus(&variable)
 }
 
 fn log_instance(instance: &Instance, listener: &Listener, user_wants_validation: bool) {

@@ -2,12 +2,25 @@
 //!
 //! The loader offers a surface extension if any driver has it, and no call tells which do. Asked
 //! about a kind of surface that a GPU's own driver lacks, loader 1.3.239 crashes, and a 1.4 loader
-//! says that it cannot present: <https://github.com/KhronosGroup/Vulkan-Loader/issues/1567>. So the
-//! known gaps are listed here.
+//! says that it cannot present: <https://github.com/KhronosGroup/Vulkan-Loader/issues/1567>. So what
+//! is known of each driver is listed here.
 
 use crate::GpuInfo;
 use ash::vk::DriverId;
 use vulkano::swapchain::SurfaceApi;
+
+/// Whether an X11 surface should come from XCB, which every X11 driver has, and not from Xlib.
+pub(crate) fn needs_xcb<'a>(mut all: impl Iterator<Item = &'a GpuInfo> + Clone) -> bool {
+    const WITH_XLIB: [DriverId; 3] =
+        [DriverId::AMD_OPEN_SOURCE, DriverId::AMD_PROPRIETARY, DriverId::NVIDIA_PROPRIETARY];
+    let has_xlib = |gpu: &GpuInfo| {
+        gpu.mesa_release().is_some()
+            || gpu.raw_driver_id().is_some_and(|id| WITH_XLIB.contains(&id))
+    };
+    let mut drivers = all.clone().map(GpuInfo::raw_driver_id);
+    let first = drivers.next();
+    drivers.any(|driver| Some(driver) != first) && !all.all(has_xlib)
+}
 
 /// The extension for `api`, if the loader has it from another of `all` than `gpu`'s own driver.
 pub(crate) fn borrowed_extension<'a>(
@@ -32,14 +45,25 @@ fn gap(gpu: &GpuInfo, api: SurfaceApi) -> Option<&'static str> {
 mod tests {
     use super::*;
 
+    fn on(id: DriverId, info: &str) -> GpuInfo {
+        GpuInfo::new("GPU", Default::default()).edit(|facts| {
+            facts.driver.id = Some(id);
+            facts.driver.info = Some(info.into());
+        })
+    }
+
+    #[test]
+    fn xlib_is_kept_for_one_driver_and_for_those_known_to_have_it() {
+        let lavapipe = on(DriverId::MESA_LLVMPIPE, "Mesa 22.3.6");
+        let nvidia = on(DriverId::NVIDIA_PROPRIETARY, "550.54");
+        let unknown = on(DriverId::from_raw(99), "1.0");
+        assert!(!needs_xcb([&lavapipe, &nvidia].into_iter()));
+        assert!(!needs_xcb([&unknown, &unknown].into_iter()));
+        assert!(needs_xcb([&lavapipe, &nvidia, &unknown].into_iter()));
+    }
+
     #[test]
     fn a_gap_counts_only_beside_a_driver_that_fills_it() {
-        let on = |id, info: &str| {
-            GpuInfo::new("GPU", Default::default()).edit(|facts| {
-                facts.driver.id = Some(id);
-                facts.driver.info = Some(info.into());
-            })
-        };
         let all = [
             on(DriverId::GOOGLE_SWIFTSHADER, ""),
             on(DriverId::MESA_LLVMPIPE, "Mesa 22.3.6 (LLVM 15.0.6)"),

@@ -141,6 +141,11 @@ fn a_filter_is_named_when_no_gpu_is_found_or_none_fits() {
             for text in [none_found.to_string(), none_fits.to_string()] {
                 assert!(text.contains("\n  VK_LOADER_DRIVERS_DISABLE=\"*nvidia*\""), "{text}");
             }
+
+            let (driver, builder) = simulate(Simulation::new());
+            driver.fail(Fault::new("vkCreateDevice", vk::Result::ERROR_UNKNOWN));
+            let failed = builder.select().unwrap().build().unwrap_err().to_string();
+            assert!(!failed.contains("VK_LOADER_DRIVERS_DISABLE"), "{failed}");
         },
     );
 }
