@@ -23,6 +23,8 @@ pub struct Gpu {
     pub present_modes: Option<Vec<vk::PresentModeKHR>>,
     /// Replaces its driver's ID, name and packed version.
     pub driver: Option<(vk::DriverId, &'static CStr, u32)>,
+    /// Replaces its packed Vulkan version.
+    pub api_version: Option<u32>,
     /// Replaces its UUID.
     pub uuid: Option<[u8; 16]>,
     /// Whether creating a device fails with these features, though it lists them.
@@ -43,6 +45,7 @@ impl Gpu {
             formats: None,
             present_modes: None,
             driver: None,
+            api_version: None,
             uuid: None,
             refuses: |_| false,
         }

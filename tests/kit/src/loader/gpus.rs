@@ -16,6 +16,7 @@ pub fn gpu(handle: u64) -> Gpu {
 fn dress(handle: u64, properties: &mut vk::PhysicalDeviceProperties) {
     let gpu = gpu(handle);
     properties.device_type = gpu.device_type;
+    properties.api_version = gpu.api_version.unwrap_or(properties.api_version);
     properties.driver_version = gpu.driver.map_or(properties.driver_version, |driver| driver.2);
     (gpu.limits)(&mut properties.limits);
     properties.device_name.fill(0);
