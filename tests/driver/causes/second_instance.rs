@@ -5,7 +5,12 @@ use ash::vk;
 use testkit::{Driver, Fault, Gpu, Simulation};
 use vkstage::{
     Builder, Requirements, WithSurface,
-    vulkano::{Version, device::DeviceExtensions, swapchain::SurfaceApi},
+    vulkano::{
+        Version,
+        device::DeviceExtensions,
+        swapchain::{CompositeAlpha, SurfaceApi},
+    },
+    winit::window::Window,
 };
 
 /// Under Vulkan 1.0, this needs an instance extension.
@@ -84,6 +89,74 @@ fn an_option_is_left_out_with_its_reason_where_the_instance_has_to_stay() {
 
     let hidden = vk::KHR_EXTERNAL_SEMAPHORE_CAPABILITIES_NAME;
     check(on_1_0(&Simulation::new().without(hidden).start()));
+}
+
+fn gpu_1_4_under(loader: Version) -> Driver {
+    let gpu = Gpu { api_version: Some(vk::make_api_version(0, 1, 4, 300)), ..Gpu::discrete() };
+    Simulation::with([gpu]).loader_version(loader).start()
+}
+
+const V1_4: Version = Version::major_minor(1, 4);
+
+#[test]
+fn a_gpu_that_is_newer_than_the_loader_gives_the_version_that_is_required() {
+    let driver = gpu_1_4_under(Version::V1_3);
+    let unasked = on(&driver).unwrap().require(Version::V1_3).select().unwrap();
+    assert!(unasked.gpu().to_string().contains("held back from 1.4 by the Vulkan loader"));
+    assert_eq!(instances_created(&driver), 1);
+
+    let (ready, mut presenter) = start(on(&driver).unwrap().require(V1_4));
+    assert_eq!(ready.instance().max_api_version(), V1_4);
+    assert!(ready.gpu().api_version() >= V1_4 && ready.device().api_version() >= V1_4);
+    show(&ready, &mut presenter);
+
+    let system = validated().library(driver.library()).probe().unwrap();
+    assert!(Requirements::new().require(V1_4).check(system.gpus()).unwrap().chosen().is_some());
+}
+
+#[test]
+fn otherwise_whoever_holds_it_back_is_named() {
+    let refusal = |builder: Builder<WithSurface>| {
+        let error = builder.require(V1_4).select().unwrap_err();
+        steady(error).lines().last().unwrap().trim().to_owned()
+    };
+    let driver = gpu_1_4_under(Version::V1_3);
+    let builder = on(&driver).unwrap();
+    let _held = builder.instance().clone();
+    let mut refusals = vec![refusal(builder), refusal(on_1_0(&driver))];
+    refusals.push(refusal(on(&gpu_1_4_under(Version::V1_0)).unwrap()));
+    insta::assert_snapshot!(refusals.join("\n"), @"
+    - has the required Vulkan 1.4, but the loader has only 1.3: update the Vulkan loader
+    - has the required Vulkan 1.4, but the app's max_api_version is 1.0
+    - has the required Vulkan 1.4, but the loader has only 1.0: update the Vulkan loader
+    ");
+}
+
+#[test]
+fn the_real_gpus_own_version_can_be_required() {
+    let own = validated().probe().unwrap().gpus()[0].properties().unwrap().api_version;
+    let (ready, mut presenter) = start(with_surface().require(own));
+    assert_eq!(ready.device().api_version().minor, own.minor);
+    show(&ready, &mut presenter);
+    finish(ready, presenter);
+}
+
+#[test]
+fn a_transparent_window_stays_so_on_the_second_instance() {
+    testkit::in_event_loop(|event_loop| {
+        let capabilities = |caps: &mut vk::SurfaceCapabilitiesKHR| {
+            caps.supported_composite_alpha |= vk::CompositeAlphaFlagsKHR::PRE_MULTIPLIED;
+        };
+        let driver = Simulation::with([Gpu { capabilities, ..Gpu::discrete() }]).start();
+        let builder = validated()
+            .library(driver.library())
+            .adjust_instance(|info| info.max_api_version = Some(Version::V1_0))
+            .window(event_loop, Window::default_attributes().with_transparent(true))?;
+        let (ready, presenter) = start(builder.require(SEMAPHORES));
+        assert_eq!(presenter.composite_alpha(), CompositeAlpha::PreMultiplied);
+        finish(ready, presenter);
+        Ok(())
+    });
 }
 
 #[test]
