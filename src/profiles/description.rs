@@ -3,7 +3,7 @@
 use super::{
     ProfileError, driver,
     features::{Claim, Structs},
-    input::printable,
+    limits::printable,
     value::{enumerant, first, flags, read},
 };
 use crate::{
@@ -24,8 +24,6 @@ use vulkano::{
     format::{Format, FormatFeatures, FormatProperties},
 };
 
-/// A server may list each of its GPUs once for each driver.
-const MAX_GPUS: usize = 256;
 /// Real GPUs have under ten.
 const MAX_FAMILIES: usize = 64;
 
@@ -146,12 +144,4 @@ pub(super) fn device_memory<'a>(
         if bits.contains(vk::MemoryHeapFlags::DEVICE_LOCAL) { read(size) } else { Some(0) }
     });
     sizes.collect::<Option<Vec<u64>>>()?.into_iter().max()
-}
-
-/// Keeps a crafted file from multiplying the work.
-pub(super) fn check_room_for_a_gpu(found: usize) -> Result<(), ProfileError> {
-    if found < MAX_GPUS {
-        return Ok(());
-    }
-    Err(ProfileError::Damaged(format!("it lists more than {MAX_GPUS} GPUs")))
 }

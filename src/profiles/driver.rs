@@ -1,7 +1,7 @@
 //! Works out a GPU's driver, which may be newer than the file's writer and than vulkano.
 
 use super::{
-    input::printable,
+    limits::printable,
     value::{self, constant, first, unprefixed},
 };
 use crate::{gpu::driver::Driver, registry::spellings};

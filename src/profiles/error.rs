@@ -1,7 +1,9 @@
 //! Why a file could not be read as a GPU.
 
-const HOW: &str = "Run `vulkaninfo > gpus.txt` and send that file (not `vulkaninfo --json`, which \
-                   has only the first GPU), or download the device's JSON from vulkan.gpuinfo.org";
+const HOW: &str = "Run `vulkaninfo --show-formats > gpus.txt 2>&1` and send that file as an \
+                   attachment, or download the device's JSON from vulkan.gpuinfo.org. vulkaninfo \
+                   is in the package vulkan-tools on Linux, and in the Vulkan SDK from \
+                   vulkan.lunarg.com on Windows and macOS";
 
 /// Why a file or a name was refused. For a file, it says how to get the right one.
 #[derive(Debug, thiserror::Error)]
@@ -19,8 +21,20 @@ pub enum ProfileError {
     #[error("the JSON is nested far deeper than any description of a GPU. {HOW}")]
     TooDeep,
 
-    /// It is empty, as the output of `vulkaninfo --json > file` is.
-    #[error("the file is empty, as the output of vulkaninfo is when it writes JSON. {HOW}")]
+    /// It has so many tiny lines or values that reading it could take over 20 times its size in
+    /// memory.
+    #[error(
+        "the file has so many tiny lines or values that it could pass the limit of 20 times its \
+         size in memory. {HOW}"
+    )]
+    TooDense,
+
+    /// It is empty, as it is when vulkaninfo fails and only its standard output is saved.
+    #[error(
+        "the file is empty: Vulkan is broken there, or vulkaninfo crashed or is not installed, and \
+         the cause went to standard error; or it was run with --json, which writes a file of its \
+         own. {HOW}"
+    )]
     Empty,
 
     /// The JSON stops part-way.
@@ -35,7 +49,12 @@ pub enum ProfileError {
     #[error("this seems to be {0}. {HOW}")]
     OtherFormat(&'static str),
 
-    /// It is what vulkaninfo prints when Vulkan does not work at all. This holds the failed call.
+    /// It is what a shell prints when there is no vulkaninfo. This holds the shell's words.
+    #[error("vulkaninfo is not installed there: the shell said `{0}`. {HOW}")]
+    NotInstalled(String),
+
+    /// It is what is printed when Vulkan does not work at all. This holds the complaints of the
+    /// loader or the shell, and the failed call.
     #[error("vulkaninfo itself did not work there: {0}. Install or update the GPU's driver. {HOW}")]
     VulkaninfoFailed(String),
 

@@ -30,10 +30,12 @@ impl<'a> Claim<'a> {
 }
 
 /// What a file lists a feature under.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Place<'a> {
     Struct(&'a str),
     Extension(&'a str),
+    /// An excerpt has lost the struct's heading.
+    Unknown,
 }
 
 /// Which of two claims to believe, best first.
@@ -45,6 +47,8 @@ enum Standing {
     Own,
     /// A struct that repeats the feature's own: that of another version, or its promoted form.
     Repeat,
+    /// It is not known which struct this was, but the feature has no namesake.
+    Unplaced,
     /// The GPU lists an extension that it could not have without the feature.
     Implied,
 }
@@ -54,6 +58,8 @@ enum Standing {
 struct Home {
     names: &'static [&'static str],
     extensions: &'static [&'static str],
+    /// False if the file does not say whether the GPU has one of the extensions.
+    is_sure: bool,
 }
 
 /// The feature structs that one GPU has, or may have.
@@ -66,13 +72,15 @@ pub(super) struct Structs {
 impl Structs {
     pub fn new(version: Version, listed: DeviceExtensions, unchecked: DeviceExtensions) -> Self {
         let possible: HashSet<_> = registry::names(listed | unchecked).collect();
+        let listed: HashSet<_> = registry::names(listed).collect();
         let mut homes = HashMap::<_, Home>::new();
         for &(names, core, extensions, members) in FEATURE_STRUCTS {
             let is_core = core.is_some_and(|core| core <= version);
             if !is_core && !extensions.iter().any(|name| possible.contains(name)) {
                 continue;
             }
-            let this = Home { names, extensions };
+            let is_sure = is_core || extensions.iter().any(|name| listed.contains(name));
+            let this = Home { names, extensions, is_sure };
             for &member in members {
                 let home = homes.entry(member).or_insert(this);
                 // A version's struct repeats others, and is a home only to what it alone has.
@@ -81,7 +89,7 @@ impl Structs {
                 }
             }
         }
-        Self { version, listed: registry::names(listed).collect(), homes }
+        Self { version, listed, homes }
     }
 
     /// The features that are supported, and those that may be although no claim says.
@@ -117,6 +125,7 @@ impl Structs {
     fn standing(&self, claim: &Claim<'_>) -> Option<Standing> {
         let home = self.homes.get(claim.feature)?;
         match claim.place {
+            Place::Unknown => (!has_namesake(claim.feature)).then_some(Standing::Unplaced),
             Place::Struct(name) if home.names.contains(&name) => Some(Standing::Own),
             Place::Struct(name) => self.standing_of_another(name, claim.feature, home),
             Place::Extension(name) if home.extensions.contains(&name) => Some(Standing::Own),
@@ -133,12 +142,18 @@ impl Structs {
         let Some(&(_, core, _, members)) = known else {
             // A newer writer moves features into structs that vulkano has not heard of.
             let is_promoted_form = home.names.iter().any(|own| stem(own) == stem(name));
-            return (is_a_versions(name) || is_promoted_form).then_some(Standing::Repeat);
+            let repeats = is_a_versions(name) || is_promoted_form;
+            return (repeats && home.is_sure).then_some(Standing::Repeat);
         };
         let standing =
             if core <= Some(self.version) { Standing::Version } else { Standing::Repeat };
         (is_a_versions(name) && members.contains(&feature)).then_some(standing)
     }
+}
+
+fn has_namesake(feature: &str) -> bool {
+    let own_structs = FEATURE_STRUCTS.iter().filter(|(names, ..)| !is_a_versions(names[0]));
+    own_structs.filter(|(.., members)| members.contains(&feature)).count() > 1
 }
 
 fn is_a_versions(struct_name: &str) -> bool {

@@ -23,17 +23,49 @@
 //!
 //! | Format | GPUs | What it lacks |
 //! |---|---|---|
-//! | The text of `vulkaninfo`, 1.2 or later | all | vendors' features; formats, unless run with `--show-formats` |
+//! | The text of `vulkaninfo`, or the page that `vulkaninfo --html` writes | all | vendors' features; a text's formats, unless it is old or was run with `--show-formats` |
 //! | The text of `vulkaninfo --summary` | all | all but each GPU's name, version, type, IDs and driver |
 //! | A Vulkan Caps Viewer report, versions 1.4 to 4.0, as vulkan.gpuinfo.org holds them | one | the newest formats |
 //! | Vulkan Profiles JSON, from `vulkaninfo --json` or exported by vulkan.gpuinfo.org | usually one | memory, presenting and the surface; gpuinfo's have no device type |
 //!
-//! A file may be UTF-8 or UTF-16, have any line ends, and have other text around it, such as the
-//! loader's warnings or the rest of a bug report. A legacy code page garbles at most a name, and a
-//! name's control characters become spaces. Text may also have warnings in it, be indented in any
-//! way, or be cut short; a GPU needs only its `apiVersion` and its heading or name.
+//! Ask a user to run `vulkaninfo --show-formats > gpus.txt 2>&1`, and to attach that file. If Vulkan
+//! is broken, the file then holds the cause, and the [error](ProfileError) passes it on.
 //!
-//! No file may be over 16 MiB, be nested more than 128 deep, or have more than 256 GPUs.
+//! # Damaged files
+//!
+//! **Damage that loses nothing changes no verdict.** A file may have other text around it, a log's
+//! prefix or quote marks on each line, colour codes, lines wrapped between or inside words, any line
+//! ends, and any mixture of UTF-8 and UTF-16. A legacy code page garbles at most a name.
+//!
+//! **Damage that loses text may leave a check undone, but gives no wrong verdict.** A GPU needs only
+//! its `apiVersion` and its heading or name, so a few lines from `grep` will do. What follows a mark
+//! such as `[...]` or `<snip>` is used only if the text shows that no other GPU started in the gap.
+//! A last number or list may be cut short, and is not used. Lines that were deleted with no mark
+//! cannot always be noticed. JSON that has lost text is refused.
+//!
+//! GPUs keep their numbers, and [`Report::undescribed`](crate::Report::undescribed) lists those that
+//! a file names but does not describe.
+//!
+//! ```
+//! use vkstage::{Requirements, profiles};
+//!
+//! let mail = "
+//!     > GPU id = 0 (Iris Xe)
+//!     > [...]
+//!     > GPU1:
+//!     >     apiVersion = 1.3.280
+//!     >     deviceName = GeForce RTX 4060";
+//! let report = Requirements::new().check(&profiles::parse_all(mail)?)?;
+//! assert_eq!(report.verdicts()[0].gpu().index(), 1);
+//! assert!(report.undescribed()[0].starts_with("GPU 0 (Iris Xe) is not described"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Limits
+//!
+//! No file may be over 16 MiB, be nested more than 128 deep, or have more than 256 GPUs. One that
+//! could take over 20 times its size in memory, beyond a first 8 MiB, is refused. A name is cut at
+//! 255 bytes, and its control characters become spaces.
 //!
 //! # What a file cannot tell
 //!
@@ -49,9 +81,8 @@
 //!   not to present only if another GPU in it has a window's surface and it has none.
 //! - **The surface** is that of the tool's own window, on the screen that the user had then. Of
 //!   several, Wayland's is taken, since winit would open its window there. A surface with no window
-//!   system behind it is ignored. A report's has no current extent or transform.
-//! - **Where a text stops**, or has a line of `...`, a last number or list may be cut short, and is
-//!   not used.
+//!   system behind it is ignored. A report's has no current extent or transform. A text from
+//!   before 1.2 has no colour spaces, so its formats are taken to be in sRGB.
 //! - gpuinfo's profiles leave out the optical-flow bit, so such a family looks like a copy engine.
 //!   Their names for phones are the phone's, not the GPU's.
 //! - The user's loader and instance extensions are taken to be new enough.
@@ -62,8 +93,10 @@ mod driver;
 mod error;
 mod families;
 mod features;
-mod input;
+mod identify;
 mod json;
+mod limits;
+mod mend;
 mod profile;
 mod surface;
 mod text;
@@ -76,12 +109,10 @@ use crate::{
     gpu::facts::Facts,
     registry::{self, Extension, Level},
 };
+use limits::{Budget, MAX_BYTES};
 use serde_json::Value;
-use std::{fs::File, io::Read, path::Path};
+use std::{fs::File, io::Read, path::Path, sync::Arc};
 use vulkano::device::{DeviceExtensions, DeviceFeatures};
-
-/// Real files are under 1 MiB.
-const MAX_BYTES: usize = 16 << 20;
 
 /// Reads the one GPU that a file describes. For a file that a user sent, use [`read_all`].
 ///
@@ -134,8 +165,33 @@ pub fn read_all(path: impl AsRef<Path>) -> Result<Vec<GpuInfo>, ProfileError> {
 /// If they are too large, damaged, or in none of the [formats](self#formats). The error says what
 /// they seem to be, and what to send.
 pub fn parse_all(contents: impl AsRef<[u8]>) -> Result<Vec<GpuInfo>, ProfileError> {
-    let gpus = describe(contents.as_ref())?.into_iter().enumerate();
-    Ok(gpus.map(|(index, facts)| GpuInfo::from_facts(facts).with_index(index)).collect())
+    let bytes = contents.as_ref();
+    let budget = Budget::for_file(bytes)?;
+    let text = mend::text(bytes);
+    // JSON that is sound is read before anything can be mistaken for a prefix.
+    let as_it_is = match from_json(&text, budget) {
+        Ok(Some(gpus)) => return Ok(gpus),
+        outcome => outcome,
+    };
+    let stripped = mend::without_prefixes(&text);
+    let has_prefixes = !stripped.lines().eq(text.lines());
+    drop(text);
+    let json_error = match if has_prefixes { from_json(&stripped, budget) } else { as_it_is } {
+        Ok(Some(gpus)) => return Ok(gpus),
+        outcome => outcome.err(),
+    };
+
+    // A bug report may have JSON of any kind beside vulkaninfo's text.
+    let found = mend::lines(stripped, budget).and_then(|lines| text::read(&lines));
+    match (found, json_error) {
+        (Ok(text::Found { gpus, undescribed }), _) if !gpus.is_empty() => {
+            let undescribed = Arc::<[_]>::from(undescribed);
+            let note = |gpu: GpuInfo| gpu.edit(|facts| facts.undescribed = undescribed.clone());
+            Ok(gpus.into_iter().map(note).collect())
+        }
+        (_, Some(error)) | (Err(error), _) => Err(error),
+        (Ok(found), None) => Err(identify::identify(bytes, &mend::text(bytes), &found.undescribed)),
+    }
 }
 
 fn only(gpus: Vec<GpuInfo>) -> Result<GpuInfo, ProfileError> {
@@ -143,18 +199,11 @@ fn only(gpus: Vec<GpuInfo>) -> Result<GpuInfo, ProfileError> {
     Ok(gpu)
 }
 
-fn describe(bytes: &[u8]) -> Result<Vec<Facts>, ProfileError> {
-    if bytes.len() > MAX_BYTES {
-        return Err(ProfileError::TooLarge);
-    }
-    let text = input::decode(bytes);
-    let text = text.trim_start_matches('\u{feff}');
-    let from_json = json::object(text).and_then(|json| match json {
-        Some(json) => describe_json(&json),
-        None => Err(input::identify(bytes, text)),
-    });
-    // A bug report may have JSON of any kind beside vulkaninfo's text.
-    from_json.or_else(|error| Some(text::gpus(text)?).filter(|gpus| !gpus.is_empty()).ok_or(error))
+/// `None` if the text has no JSON object in it.
+fn from_json(text: &str, budget: Budget) -> Result<Option<Vec<GpuInfo>>, ProfileError> {
+    let Some(json) = json::object(text, budget)? else { return Ok(None) };
+    let gpus = describe_json(&json)?.into_iter().enumerate();
+    Ok(Some(gpus.map(|(index, facts)| GpuInfo::from_facts(facts).with_index(index)).collect()))
 }
 
 fn describe_json(json: &Value) -> Result<Vec<Facts>, ProfileError> {

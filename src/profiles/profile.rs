@@ -2,14 +2,16 @@
 
 use super::{
     ProfileError,
-    description::{Description, List, check_room_for_a_gpu},
+    description::{Description, List},
     families::family,
     features::Claim,
+    limits::check_gpu_count,
     value::{flags, items, members, named, pack_version, read},
 };
 use crate::{gpu::facts::Facts, registry::spellings};
 use ash::vk;
 use serde_json::Value;
+use std::collections::HashSet;
 use vulkano::{Version, format::Format};
 
 const CORE_PROPERTIES: &str = "VkPhysicalDeviceProperties";
@@ -24,7 +26,7 @@ pub(super) fn gpus(json: &Value) -> Result<Vec<Facts>, ProfileError> {
     let profiles = profiles.map(|(key, profile)| Device::new(key, profile, &json["capabilities"]));
     // Requirements say what any device must have, so they name none.
     for (seen, device) in profiles.filter(|device| device.identity() != (None, None)).enumerate() {
-        check_room_for_a_gpu(seen)?;
+        check_gpu_count(seen + 1)?;
         match devices.iter_mut().find(|known| known.identity() == device.identity()) {
             // On MoltenVK, a second profile adds the portability subset to the first.
             Some(known) if known.blocks.len() <= device.blocks.len() => *known = device,
@@ -52,7 +54,9 @@ impl<'a> Device<'a> {
     fn new(key: &'a str, profile: &'a Value, capabilities: &'a Value) -> Self {
         let names = items(&profile["capabilities"]).iter().filter_map(Value::as_str);
         // Real profiles name one or two; more must not multiply the work.
-        let blocks: Vec<_> = names.take(16).filter_map(|name| capabilities.get(name)).collect();
+        let mut seen = HashSet::new();
+        let names = names.take(16).filter(|name| seen.insert(*name));
+        let blocks: Vec<_> = names.filter_map(|name| capabilities.get(name)).collect();
         let vendor_id = read(core_property(&blocks, "vendorID"));
         let name = core_property(&blocks, "deviceName").as_str();
         Self { key, profile, blocks, vendor_id, name }

@@ -1,14 +1,12 @@
-//! Splits vulkaninfo's text into entries, and drops whatever else was pasted with it.
+//! Splits the mended lines into entries, and drops whatever else was pasted with them.
 //!
 //! Indentation rarely survives a paste, so the entries are a flat list and each line is known by
 //! its shape alone.
 
+use crate::profiles::mend::GAP;
 use serde_json::Value;
 
-/// The key of the entry that stands where someone has left lines out.
-pub(super) const GAP: &str = "...";
-
-/// `key = value`, or the heading `key:` with the list that follows it.
+/// `key=value`, or the heading `key:` with the list that follows it.
 #[derive(Default)]
 pub(super) struct Entry<'a> {
     pub key: &'a str,
@@ -26,15 +24,34 @@ impl Entry<'_> {
         self.text.is_empty()
     }
 
+    pub fn is_gap(&self) -> bool {
+        self.key == GAP
+    }
+
     /// Whether it is a heading like `name[0]:`.
     pub fn is_element_of(&self, name: &str) -> bool {
         self.key.strip_prefix(name).is_some_and(|index| index.starts_with('['))
+    }
+
+    /// The number in a heading like `GPU0:`.
+    pub fn gpu_number(&self) -> Option<usize> {
+        number(self.key.strip_prefix("GPU")?).filter(|_| self.is_heading())
+    }
+
+    /// The number and the name in `GPU id = 0 (NAME)`.
+    pub fn named_gpu(&self) -> Option<(usize, Option<&str>)> {
+        let text = Some(self.text).filter(|_| self.key == "GPUid")?;
+        let (digits, rest) = text.split_once('(')?;
+        let name = rest.rsplit_once(')').map(|(name, _)| name.trim());
+        let is_whole = |name: &&str| name.matches('(').count() == name.matches(')').count();
+        Some((number(digits.trim())?, name.filter(is_whole)))
     }
 
     /// Its text or its list. Null if some of that may be missing: `16` may have been `16384`.
     pub fn value(&self) -> Value {
         if self.is_heading() {
             let is_whole = !self.is_last && self.items.len() >= self.count.unwrap_or(1);
+            let is_whole = is_whole || self.items == ["None"];
             return if is_whole { self.items.as_slice().into() } else { Value::Null };
         }
         let could_go_on = match self.key {
@@ -42,7 +59,8 @@ impl Entry<'_> {
             "driverVersion" => !self.text.ends_with(')'),
             _ => is_number(self.text),
         };
-        if self.is_last && could_go_on { Value::Null } else { self.text.into() }
+        let is_cut = (self.is_last && could_go_on) || self.text.ends_with('|');
+        if is_cut { Value::Null } else { self.text.into() }
     }
 }
 
@@ -65,54 +83,52 @@ pub(super) fn starting_at<'e, 'a>(entries: &'e [Entry<'a>], key: &str) -> &'e [E
     entries.iter().position(|entry| entry.key == key).map_or(&[], |at| &entries[at..])
 }
 
-/// Each run from one entry that `starts` a group up to the next.
+/// The entries before the first that `ends` them.
+pub(super) fn until<'e, 'a>(
+    entries: &'e [Entry<'a>],
+    ends: impl FnMut(&Entry<'a>) -> bool,
+) -> &'e [Entry<'a>] {
+    &entries[..entries.iter().position(ends).unwrap_or(entries.len())]
+}
+
+/// The entries from each one that `starts` a group up to the next. A gap ends a group too, since
+/// what follows it may be another's.
 pub(super) fn groups<'e, 'a>(
     entries: &'e [Entry<'a>],
     starts: impl Fn(&Entry<'a>) -> bool + Copy,
 ) -> impl Iterator<Item = &'e [Entry<'a>]> {
-    entries.chunk_by(move |_, next| !starts(next)).filter(move |group| starts(&group[0]))
+    let groups = entries.chunk_by(move |_, next| !starts(next) && !next.is_gap());
+    groups.filter(move |group| starts(&group[0]))
 }
 
-/// Undoes what a browser or a shell has done to the lines.
-pub(super) fn tidy(text: &str) -> String {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
-    text.split_inclusive('\n').map(without_message).collect()
-}
-
-/// When both go to one file, a message on standard error can land in the middle of a line, which
-/// then goes on after the message's line end.
-fn without_message(line: &str) -> &str {
-    const STARTS: &[&str] =
-        &["[Vulkan Loader]", "WARNING: ", "ERROR: ", "INFO: ", "MESA: ", "MESA-INTEL: ", "[mvk-"];
-    let Some(at) = STARTS.iter().filter_map(|start| line.find(start)).min() else { return line };
-    let before = &line[..at];
-    // What is neither indented nor stopped short is the start of the message itself.
-    let is_vulkaninfos = before.starts_with([' ', '\t']) || !before.ends_with(' ');
-    if is_vulkaninfos { before } else { "" }
-}
-
+/// The last entry is always a gap: nothing shows whether a text is whole.
 pub(super) fn split(text: &str) -> Vec<Entry<'_>> {
-    let mut entries: Vec<Entry<'_>> = Vec::new();
-    // The last entry that has anything in it.
-    let mut latest = None;
+    let mut entries: Vec<Entry<'_>> = Vec::with_capacity(text.lines().count() + 1);
+    // The entry that the text may have stopped in.
+    let mut latest: Option<usize> = None;
     for line in text.lines().chain([GAP]) {
-        // Markdown's quotes and code spans.
-        let line = line.trim_matches(|c: char| c.is_whitespace() || "`>\u{feff}".contains(c));
-        if let Some(item) = item(line) {
-            if let Some(heading) = entries.last_mut().filter(|entry| entry.is_heading()) {
-                heading.items.push(item);
-                latest = Some(entries.len() - 1);
-            }
-        } else if let Some(entry) = entry(line) {
-            if !entry.is_heading() {
-                latest = Some(entries.len());
-            }
-            entries.push(entry);
-        } else if is_gap(line) {
+        if line == GAP {
             if let Some(at) = latest.take() {
                 entries[at].is_last = true;
             }
             entries.push(Entry { key: GAP, ..Entry::default() });
+        } else if let Some(item) = item(line) {
+            // A number among names is the end of a wrapped name.
+            let takes = |entry: &&mut Entry<'_>| {
+                let is_stray =
+                    is_number(item) && entry.items.first().is_some_and(|i| !is_number(i));
+                entry.is_heading() && !is_stray
+            };
+            if let Some(heading) = entries.last_mut().filter(takes) {
+                heading.items.push(item);
+                latest = Some(entries.len() - 1);
+            }
+        } else if let Some(entry) = entry(line) {
+            // Other headings may be the prose that follows a paste.
+            if !entry.is_heading() || entry.key.starts_with("Vk") || entry.gpu_number().is_some() {
+                latest = Some(entries.len());
+            }
+            entries.push(entry);
         }
     }
     entries
@@ -120,38 +136,34 @@ pub(super) fn split(text: &str) -> Vec<Entry<'_>> {
 
 /// An extension, a surface type, a constant or a number.
 fn item(line: &str) -> Option<&str> {
-    if line.starts_with("VK_") {
+    let is_name = line.chars().all(is_in_a_name);
+    if line.starts_with("VK_") && line.contains(|c: char| c.is_ascii_lowercase()) {
         // A name with no colon after it may be the start of a longer one.
-        let extension = line.split_once(':').filter(|(_, rest)| rest.contains("extension"));
+        let extension = line.split_once(":extension").map(|(name, _)| name);
         let is_surface_type = line.ends_with("_surface") || line == "VK_KHR_display";
-        return extension.map(|(name, _)| name.trim_end()).or(is_surface_type.then_some(line));
+        return extension.or((is_name && is_surface_type).then_some(line));
     }
-    let is_constant = line.starts_with(|c: char| c.is_ascii_uppercase())
-        && line.contains('_')
-        && line.chars().all(is_in_a_name);
+    let is_constant =
+        is_name && line.starts_with(|c: char| c.is_ascii_uppercase()) && line.contains('_');
     (is_constant || line == "None" || is_number(line)).then_some(line)
 }
 
 fn entry(line: &str) -> Option<Entry<'_>> {
-    const KEYS_WITH_SPACES: &[&str] = &["GPU id", "Surface type", "present support"];
     let (key, rest) = line.split_at(line.find([':', '='])?);
-    let (key, text) = (key.trim_end(), rest[1..].trim_start());
-    if rest.starts_with('=') || key == "GPU id" {
-        let is_key = key.chars().all(is_in_a_name) || KEYS_WITH_SPACES.contains(&key);
-        let is_entry = is_key && !key.is_empty() && !text.is_empty();
+    if let Some(text) = rest.strip_prefix('=').map(str::trim_start) {
+        let is_entry = key.chars().all(is_in_a_name) && !key.is_empty() && !text.is_empty();
         return is_entry.then(|| Entry { key, text, ..Entry::default() });
     }
-    let count = match text.split_once('=') {
-        Some((word, number)) if word.trim_end() == "count" => Some(number.trim().parse().ok()?),
-        _ if text.is_empty() => None,
-        _ => return None,
+    let count = match rest {
+        ":" => None,
+        _ => Some(rest.strip_prefix(":count=")?.parse().ok()?),
     };
     Some(Entry { key, count, ..Entry::default() })
 }
 
-fn is_gap(line: &str) -> bool {
-    let inner = line.trim_matches(['[', ']', '(', ')', '<', ' ']);
-    inner.starts_with("...") || inner.starts_with('…') || inner.eq_ignore_ascii_case("snip")
+/// No machine has more GPUs than a byte can number.
+fn number(digits: &str) -> Option<usize> {
+    digits.parse::<u8>().ok().map(usize::from)
 }
 
 fn is_in_a_name(c: char) -> bool {

@@ -1,59 +1,53 @@
-//! Reads the text that `vulkaninfo` prints, whole or in part.
+//! Reads the mended lines of `vulkaninfo`'s output, whole or in part.
 
 mod device;
 mod entries;
+mod formats;
+mod parts;
+mod roster;
 mod surfaces;
 
-use super::{ProfileError, description::check_room_for_a_gpu};
-use crate::gpu::facts::Facts;
+use super::{ProfileError, limits::check_gpu_count};
+use crate::GpuInfo;
 use entries::Entry;
+use roster::Roster;
 use surfaces::Surfaces;
 
-/// The headings that end whatever came before them.
-const SECTIONS: &[&str] = &[
-    "Instance Extensions",
-    "Layers",
-    "Presentable Surfaces",
-    "Groups",
-    "Device Groups",
-    "Device Properties and Extensions",
-];
+#[derive(Default)]
+pub(super) struct Found {
+    /// Every GPU whose API version the text gives, in order.
+    pub gpus: Vec<GpuInfo>,
+    /// A sentence for each of the others.
+    pub undescribed: Vec<String>,
+}
 
-/// Every GPU whose API version the text gives, in order.
-pub(super) fn gpus(text: &str) -> Result<Vec<Facts>, ProfileError> {
-    let text = entries::tidy(text);
-    let entries = entries::split(&text);
-    let starts_section = |entry: &Entry<'_>| SECTIONS.contains(&entry.key) || id(entry).is_some();
-    let mut surfaces = Surfaces::default();
-    let mut gpus = Vec::new();
-    for section in entries.chunk_by(|_, next| !starts_section(next)) {
-        match section[0].key {
-            // Another run of vulkaninfo starts.
-            "Instance Extensions" => surfaces = Surfaces::default(),
-            "Presentable Surfaces" => surfaces = Surfaces::read(section),
-            _ => {}
-        }
-        for device in devices(section) {
-            if let Some(gpu) = device::read(device, id(&device[0]), &surfaces)? {
-                check_room_for_a_gpu(gpus.len())?;
-                gpus.push(gpu);
+pub(super) fn read(lines: &str) -> Result<Found, ProfileError> {
+    let entries = entries::split(lines);
+    let mut found = Found::default();
+    for run in runs(&entries) {
+        let mut roster = Roster::read(run);
+        let surfaces = Surfaces::read(run);
+        for part in parts::split(run, &roster) {
+            if let Some(facts) = device::read(&part, &surfaces)? {
+                check_gpu_count(found.gpus.len() + 1)?;
+                roster.tick_off(part.number, part.name);
+                found.gpus.push(GpuInfo::from_facts(facts).with_index(part.number));
             }
         }
+        found.undescribed.extend(roster.undescribed());
+        check_gpu_count(found.undescribed.len())?;
     }
-    Ok(gpus)
+    Ok(found)
 }
 
-/// The number in a heading like `GPU0:`.
-fn id(entry: &Entry<'_>) -> Option<u32> {
-    entry.key.strip_prefix("GPU")?.parse().ok().filter(|_| entry.is_heading())
-}
-
-/// A GPU starts at its heading or, in an excerpt that has lost that, at its API version.
-fn devices<'e, 'a>(section: &'e [Entry<'a>]) -> Vec<&'e [Entry<'a>]> {
-    let mut devices: Vec<_> = entries::groups(section, |entry| entry.key == "apiVersion").collect();
-    let length: usize = devices.iter().skip(1).map(|later| later.len()).sum();
-    if let Some(first) = devices.first_mut().filter(|_| id(&section[0]).is_some()) {
-        *first = &section[..section.len() - length];
-    }
-    devices
+/// A report may hold the output of several runs, each of which numbers its GPUs from 0.
+fn runs<'e, 'a>(entries: &'e [Entry<'a>]) -> impl Iterator<Item = &'e [Entry<'a>]> {
+    let mut latest = None;
+    entries.chunk_by(move |previous, next| {
+        latest = previous.gpu_number().or(latest);
+        let counts_again = next.gpu_number().is_some_and(|number| Some(number) <= latest);
+        let starts_run = counts_again || next.key == "InstanceExtensions";
+        latest = latest.filter(|_| !starts_run);
+        !starts_run
+    })
 }

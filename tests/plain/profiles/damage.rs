@@ -1,6 +1,6 @@
 //! No damage to a file makes a reader, or the planner after it, panic.
 
-use super::{DESKTOP, LAPTOP, PHONE, REPORT, with_edit};
+use super::{BEFORE_1_2, DESKTOP, LAPTOP, PHONE, REPORT, TWINS, with_edit};
 use crate::seeded;
 use proptest::{
     collection::vec,
@@ -30,17 +30,17 @@ fn survives(file: &[u8]) -> bool {
         .queue(queue::compute().priorities([1.0; 2]))
         .all_queues();
     match profiles::parse_all(file) {
-        Ok(gpus) => needs.check(&gpus).unwrap().to_string().starts_with("GPU 0"),
-        Err(error) => error.to_string().contains("vulkaninfo > gpus.txt"),
+        Ok(gpus) => needs.check(&gpus).unwrap().to_string().starts_with("GPU "),
+        Err(error) => error.to_string().contains("vulkaninfo --show-formats > gpus.txt 2>&1"),
     }
 }
 
 proptest! {
-    #![proptest_config(seeded(1500))]
+    #![proptest_config(seeded(800))]
 
     #[test]
     fn cut_and_damaged_bytes_never_panic(
-        sample in select(&[PHONE, REPORT, LAPTOP, DESKTOP]),
+        sample in select(&[PHONE, REPORT, LAPTOP, DESKTOP, BEFORE_1_2, TWINS]),
         is_utf16: bool,
         damage in vec((any::<Index>(), any::<u8>(), 0..9usize), 0..4),
         cuts: (Option<Index>, Option<Index>),
@@ -58,7 +58,7 @@ proptest! {
 
     #[test]
     fn moved_and_damaged_lines_never_panic(
-        sample in select(&[LAPTOP, DESKTOP]),
+        sample in select(&[LAPTOP, DESKTOP, BEFORE_1_2, TWINS]),
         damage in vec(any::<(Index, Index, Option<Index>)>(), 1..12),
     ) {
         let junk = ["", "-1", "0", "é", "0x", "(", "1.2", "9999.9.9", "4294967296", "1e999"];

@@ -59,6 +59,27 @@ fn a_name_cannot_steer_the_terminal() {
 }
 
 #[test]
+fn a_name_is_no_longer_than_vulkan_allows() {
+    for (sample, name) in SAMPLES {
+        let gpu = profiles::parse(sample.replace(name, &"é".repeat(1000))).unwrap();
+        assert_eq!(gpu.name(), "é".repeat(127));
+    }
+}
+
+#[test]
+fn utf_16_keeps_names_outside_ascii() {
+    // The first has a line feed for one of its bytes, and the second a zero.
+    for (sample, name) in SAMPLES {
+        let text = format!("\u{feff}{}", sample.replace(name, "上一 GPU™"));
+        for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            let wide = text.encode_utf16().flat_map(bytes);
+            let file: Vec<u8> = "My GPU:\n".bytes().chain(wide).collect();
+            assert_eq!(profiles::parse(file).unwrap().name(), "上一 GPU™");
+        }
+    }
+}
+
+#[test]
 fn the_wrong_file_is_named_for_what_it_is() {
     let requirements =
         with_edit(PHONE, |file| file["capabilities"]["device"]["properties"] = json!({}));
@@ -68,7 +89,14 @@ fn the_wrong_file_is_named_for_what_it_is() {
         " \n",
         &PHONE[..PHONE.len() / 2],
         &format!("warning\n{}", PHONE.replacen(',', "", 1)),
+        &LAPTOP[..LAPTOP.find("Layers").unwrap()],
         &LAPTOP[..LAPTOP.find("apiVersion").unwrap()],
+        "bash: vulkaninfo: command not found",
+        "zsh: command not found: vulkaninfo",
+        "bash: vulkaninfo: Befehl nicht gefunden",
+        "vulkaninfo: error while loading shared libraries: libvulkan.so.1: No such file",
+        "ERROR: [Loader Message] Code 0 : Found no drivers!\nCannot create Vulkan instance.",
+        "vulkaninfo - Summarize Vulkan information in relation to the current environment.",
         "ERROR at ./vulkaninfo/vulkaninfo.h:649:vkCreateInstance failed with ERROR_INCOMPATIBLE_DRIVER",
         r#"{"VkPhysicalDeviceProperties": {}}"#,
         r#"{"properties": {}, "environment": {}, "profiles": []}"#,
@@ -84,14 +112,24 @@ fn the_wrong_file_is_named_for_what_it_is() {
         &" ".repeat((16 << 20) + 1),
         &"GPU0:\napiVersion = 1.0.0\n".repeat(257),
         &many_families,
+        &format!(r#"{{"a":[{}0]}}"#, r#"{"a":0},"#.repeat(1 << 15)),
+        &"a:\n".repeat(1 << 16),
     ];
     let errors = files.map(|file| profiles::parse_all(file).unwrap_err().to_string());
-    let problems = errors.iter().map(|error| error.split_once(". Run `vulkaninfo > ").unwrap().0);
+    let problems =
+        errors.iter().map(|error| error.split_once(". Run `vulkaninfo --show").unwrap().0);
     assert_snapshot!(problems.collect::<Vec<_>>().join("\n"), @"
-    the file is empty, as the output of vulkaninfo is when it writes JSON
+    the file is empty: Vulkan is broken there, or vulkaninfo crashed or is not installed, and the cause went to standard error; or it was run with --json, which writes a file of its own
     the JSON is truncated; the file was cut short when it was saved or sent
     the file is damaged: expected `,` or `}` at line 4 column 3
     this seems to be a part of vulkaninfo's text that has no GPU's apiVersion in it
+    the file is damaged: it has no GPU's apiVersion in it: GPU 0 (Lap GPU) is not described in the file; GPU 1 (Screenless GPU) is not described in the file
+    vulkaninfo is not installed there: the shell said `bash: vulkaninfo: command not found`
+    vulkaninfo is not installed there: the shell said `zsh: command not found: vulkaninfo`
+    vulkaninfo itself did not work there: bash: vulkaninfo: Befehl nicht gefunden. Install or update the GPU's driver
+    vulkaninfo itself did not work there: vulkaninfo: error while loading shared libraries: libvulkan.so.1: No such file. Install or update the GPU's driver
+    vulkaninfo itself did not work there: ERROR: [Loader Message] Code 0 : Found no drivers!; Cannot create Vulkan instance. Install or update the GPU's driver
+    this seems to be the help of an old vulkaninfo, which must be run with no options
     vulkaninfo itself did not work there: vkCreateInstance failed with ERROR_INCOMPATIBLE_DRIVER. Install or update the GPU's driver
     this seems to be a DevSim file, which an old vulkaninfo writes as its JSON
     the file is damaged: it gives no API version
@@ -107,6 +145,8 @@ fn the_wrong_file_is_named_for_what_it_is() {
     the file is over 16 MiB, far more than any description of GPUs
     the file is damaged: it lists more than 256 GPUs
     the file is damaged: it lists 65 queue families
+    the file has so many tiny lines or values that it could pass the limit of 20 times its size in memory
+    the file has so many tiny lines or values that it could pass the limit of 20 times its size in memory
     ");
     assert!(matches!(profiles::read("/dev/zero"), Err(ProfileError::TooLarge)));
     assert!(matches!(profiles::read("absent.json"), Err(ProfileError::Io(_))));

@@ -2,8 +2,11 @@
 
 mod caps_viewer;
 mod damage;
+mod harm;
 mod input;
+mod pastes;
 mod profile;
+mod rule;
 mod text;
 
 use crate::judge;
@@ -16,6 +19,10 @@ const REPORT: &str = include_str!("report.json");
 const LAPTOP: &str = include_str!("laptop.txt");
 /// From vulkaninfo 1.2.
 const DESKTOP: &str = include_str!("old_desktop.txt");
+/// From vulkaninfo 1.1, with two GPUs.
+const BEFORE_1_2: &str = include_str!("before_1_2.txt");
+/// From `vulkaninfo --html`, with two GPUs of one name.
+const TWINS: &str = include_str!("twins.html");
 
 fn with_edit(json: &str, edit: impl FnOnce(&mut Value)) -> String {
     let mut file = serde_json::from_str(json).unwrap();
