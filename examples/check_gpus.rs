@@ -1,9 +1,10 @@
 //! Checks requirements against the GPUs in files, or in whole folders of them, with no driver.
 //!
-//! It prints a line for each GPU, starting with `fits` or `unfit`, and one starting with `error`
-//! for each file that cannot be read, which makes the exit status 1. Every line ends in ` [path]`.
-//! It ends, on standard error, with the share that fits and the commonest reasons. That share
-//! counts reports, not users. In a folder it skips hidden files and links to folders.
+//! It prints a line for each GPU, starting with `fits` or `unfit`, one starting with `note` for each
+//! GPU that a file names but does not describe, and one starting with `error` for each file that
+//! cannot be read, which makes the exit status 1. Every line ends in ` [path]`. It ends, on standard
+//! error, with the share that fits and the commonest reasons. That share counts reports, not users.
+//! In a folder it skips hidden files and links to folders.
 
 use std::{
     cmp::Reverse,
@@ -12,42 +13,129 @@ use std::{
     error::Error,
     ffi::OsString,
     fs,
-    io::{self, IsTerminal, Write},
+    io::{self, IsTerminal, Read, Write},
     path::{Path, PathBuf},
     process::ExitCode,
 };
-use vkstage::{Requirements, Verdict, profiles, vulkano::Version};
+use vkstage::{
+    GpuInfo, Predicate, QueueFamily, Requirements, Verdict, gpu,
+    profiles::{self, ProfileError},
+    queue,
+    vulkano::Version,
+};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const USAGE: &str =
-    "usage: check_gpus [--api X.Y] [--feature NAME]... [--extension NAME]... FILE_OR_FOLDER...";
+const USAGE: &str = "\
+usage: check_gpus [OPTION]... FILE_OR_FOLDER...
+  --api X.Y         the least Vulkan version
+  --feature NAME    a feature, such as dynamicRendering
+  --extension NAME  a device extension, such as VK_KHR_ray_query
+  --queue NAME      a queue, by its function in vkstage::queue, such as compute
+  --memory SIZE     the least device memory, such as 4GiB or 512MiB; a bare number is MiB
+  -                 reads standard input";
 
-fn parse_args() -> Result<(Requirements, Vec<PathBuf>)> {
-    let mut needs = Requirements::new();
+/// What the command line asks for.
+#[derive(Default)]
+struct Needs {
+    requirements: Requirements,
+    /// Every file gives its GPUs' versions, so this is always checked.
+    has_version: bool,
+    /// The features, the extensions and the amounts of memory.
+    others: BTreeSet<String>,
+}
+
+impl Needs {
+    fn add(&mut self, option: &str, value: &str) -> Result<()> {
+        let so_far = self.requirements.clone();
+        self.requirements = match option {
+            "--api" => {
+                let version = value.parse::<Version>();
+                so_far.require(version.map_err(|_| "--api takes a version like 1.3")?)
+            }
+            "--feature" => so_far.require(profiles::feature(value)?),
+            "--extension" => so_far.require(profiles::extension(value)?),
+            "--queue" => so_far.queue(selector(value)?),
+            "--memory" => so_far.require(gpu::memory_at_least(bytes(value)?)),
+            _ => return Err(USAGE.into()),
+        };
+        match option {
+            "--api" => self.has_version = true,
+            "--queue" => {}
+            _ => _ = self.others.insert(value.into()),
+        }
+        Ok(())
+    }
+
+    /// Whether a GPU fits only because its file is silent on all that was asked.
+    fn are_all_unchecked(&self, verdict: &Verdict) -> bool {
+        // Every app needs the swapchain extension, and queues.
+        let asked = self.others.iter().filter(|name| *name != "VK_KHR_swapchain").count() + 2;
+        !self.has_version && verdict.queues().is_empty() && verdict.unchecked().len() >= asked
+    }
+}
+
+fn selector(name: &str) -> Result<Predicate<QueueFamily>> {
+    let all = [
+        queue::graphics(),
+        queue::compute(),
+        queue::transfer(),
+        queue::present(),
+        queue::sparse_binding(),
+        queue::protected(),
+        queue::video_decode(),
+        queue::video_encode(),
+        queue::timestamps(),
+        queue::single_texel_copies(),
+    ];
+    let names = all.each_ref().map(ToString::to_string).join(", ");
+    let found = all.into_iter().find(|selector| selector.to_string() == name);
+    Ok(found.ok_or(format!("--queue takes one of {names}"))?)
+}
+
+fn bytes(size: &str) -> Result<u64> {
+    let (number, unit) = match size.strip_suffix("GiB") {
+        Some(number) => (number, 1 << 30),
+        None => (size.strip_suffix("MiB").unwrap_or(size), 1 << 20),
+    };
+    let bytes = number.trim().parse().ok().and_then(|number: u64| number.checked_mul(unit));
+    Ok(bytes.ok_or("--memory takes a size like 4GiB or 512MiB")?)
+}
+
+fn parse_args() -> Result<(Needs, Vec<PathBuf>)> {
+    let mut needs = Needs::default();
     let mut paths = Vec::new();
     let mut words = env::args_os().skip(1);
     while let Some(word) = words.next() {
-        let mut value = || words.next().and_then(|value| value.into_string().ok()).ok_or(USAGE);
-        match word.to_str() {
-            Some("--api") => {
-                let version: Version =
-                    value()?.parse().map_err(|_| "--api takes a version like 1.3")?;
-                needs = needs.require(version);
+        match word.to_str().filter(|word| word.starts_with("--")) {
+            Some(option) => {
+                let value = words.next().and_then(|value| value.into_string().ok());
+                needs.add(option, &value.ok_or(USAGE)?)?;
             }
-            Some("--feature") => needs = needs.require(profiles::feature(&value()?)?),
-            Some("--extension") => needs = needs.require(profiles::extension(&value()?)?),
-            Some(flag) if flag.starts_with("--") => return Err(USAGE.into()),
-            _ => paths.push(word.into()),
+            None => paths.push(word.into()),
         }
     }
     if paths.is_empty() { Err(USAGE.into()) } else { Ok((needs, paths)) }
 }
 
+fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn read(path: &Path) -> std::result::Result<Vec<GpuInfo>, ProfileError> {
+    if !is_standard_input(path) {
+        return profiles::read_all(path);
+    }
+    // One byte more than the reader takes, so that endless input is refused.
+    let mut bytes = Vec::new();
+    io::stdin().take((16 << 20) + 1).read_to_end(&mut bytes).map_err(ProfileError::Io)?;
+    profiles::parse_all(bytes)
+}
+
 /// Goes through the files one at a time, and keeps only counts.
 #[derive(Default)]
 struct Survey {
-    needs: Requirements,
+    needs: Needs,
     shows_progress: bool,
     fit: usize,
     unfit: usize,
@@ -60,7 +148,7 @@ struct Survey {
 impl Survey {
     fn file_or_folder(&mut self, path: &Path) -> Result<()> {
         let before = self.total();
-        if path.is_dir() {
+        if path.is_dir() && !is_standard_input(path) {
             self.folder(path)?
         } else {
             self.file(path)?
@@ -86,13 +174,17 @@ impl Survey {
     }
 
     fn file(&mut self, path: &Path) -> Result<()> {
-        let gpus = match profiles::read_all(path) {
+        let gpus = match read(path) {
             Ok(gpus) => gpus,
             Err(error) => return self.error(path, &error.to_string()),
         };
-        for verdict in self.needs.check(&gpus)?.verdicts() {
+        let report = self.needs.requirements.check(&gpus)?;
+        for verdict in report.verdicts() {
             let (word, details) = self.count(verdict);
             self.print(&format!("{word} {}: {}", verdict.gpu().name(), details.join("; ")), path)?;
+        }
+        for sentence in report.undescribed() {
+            self.print(&format!("note {sentence}"), path)?;
         }
         Ok(())
     }
@@ -109,7 +201,8 @@ impl Survey {
         self.unchecked.add(verdict.unchecked());
         let queues = verdict.queues().iter().map(ToString::to_string);
         let unchecked = verdict.unchecked().map(|what| format!("not checked: {what}"));
-        ("fits", queues.chain(unchecked).collect())
+        let warning = self.needs.are_all_unchecked(verdict).then(|| "nothing was checked".into());
+        ("fits", warning.into_iter().chain(queues).chain(unchecked).collect())
     }
 
     fn error(&mut self, path: &Path, problem: &str) -> Result<()> {
