@@ -4,6 +4,7 @@
 // Before `judge`, because `cargo doc` lists the methods of `Requirements` in this order.
 mod requirements;
 
+pub(crate) mod access;
 mod choice;
 pub(crate) mod device;
 mod enable;

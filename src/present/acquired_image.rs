@@ -1,79 +1,87 @@
 //! A swapchain image from its acquire until the work on it has finished.
 
-use super::{image::SwapchainImage, transition::Transition};
-use crate::{CallError, driver::call::During};
-use std::{cell::Cell, mem, rc::Rc, sync::Arc, time::Duration};
+use super::{
+    chain::ChainState,
+    deadline::{Deadline, IMAGE_PATIENCE},
+    image::SwapchainImage,
+    passes::Passes,
+    queues::PresenterQueues,
+    submit::{Ledger, NewImage, Run, Tag},
+    sync,
+};
+use crate::{CallError, driver::call::During, plan::access::Resource};
+use ash::vk::Handle;
+use std::{
+    cell::Cell,
+    mem,
+    rc::Rc,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 use vulkano::{
-    device::{Device, DeviceOwned, Queue},
-    image::{Image, ImageLayout, ImageMemory},
-    swapchain::{AcquireNextImageInfo, Swapchain},
-    sync::{
-        GpuFuture,
-        fence::Fence,
-        future::{AccessCheckError, AccessError},
-        semaphore::Semaphore,
-    },
+    VulkanObject,
+    device::{Device, Queue},
+    image::Image,
+    swapchain::AcquireNextImageInfo,
+    sync::{Sharing, fence::Fence, semaphore::Semaphore},
 };
 
-/// The longest wait for the window system where there is no frame to skip, as in a drop.
-pub(super) const LONGEST_WAIT: Option<Duration> = Some(Duration::from_secs(2));
-
-/// What an acquire signals. Between acquires, both are unsignalled and unused.
-#[derive(Clone, Debug)]
+/// What an acquire signals. Between acquires, all are unsignalled and unused.
+#[derive(Debug)]
 pub(super) struct AcquireSignals {
-    semaphore: Arc<Semaphore>,
-    /// Work that waits on the semaphore may never start, and only this can tell with a time-out.
+    /// They take turns: a job that is not the frame's last waits on one and signals the other.
+    semaphores: [Arc<Semaphore>; 2],
+    /// Tells an image that the window system keeps back from a GPU that is slow.
     fence: Arc<Fence>,
 }
 
 impl AcquireSignals {
-    pub fn new(device: &Arc<Device>) -> Result<Self, CallError> {
-        let semaphore = Semaphore::new(device.clone(), Default::default());
-        let fence = Fence::new(device.clone(), Default::default());
-        Ok(Self {
-            semaphore: Arc::new(semaphore.during("vkCreateSemaphore")?),
-            fence: Arc::new(fence.during("vkCreateFence")?),
-        })
+    pub fn new(device: &Arc<Device>) -> Result<Rc<Self>, CallError> {
+        let semaphore = || sync::semaphore(device, "vkstage: image free to draw to");
+        let fence = sync::fence(device, "vkstage: image acquired")?;
+        Ok(Rc::new(Self { semaphores: [semaphore()?, semaphore()?], fence }))
     }
 }
 
-/// How a future stands to an acquired image.
+/// What comes after a job on the image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Relation {
-    /// It comes after the acquire, or the work that did has finished.
-    Follows,
-    /// It presents the image, or has done so.
-    Presents,
-    Unrelated,
+pub(super) enum Ending {
+    Present,
+    MoreWork,
+    Nothing,
 }
 
 pub(super) struct AcquiredImage {
-    /// An image's first use. Before the rest, which must outlive it.
-    transition: Option<(Transition, Arc<Semaphore>)>,
+    passes: Passes,
+    pub chain: ChainState,
     image: Rc<SwapchainImage>,
-    signals: AcquireSignals,
+    signals: Rc<AcquireSignals>,
+    /// Which of the semaphores has a signal pending.
+    turn: Cell<usize>,
+    tag: Tag,
     is_suboptimal: bool,
     has_arrived: Cell<bool>,
     /// Whether it may still be drawn to.
     is_open: Cell<bool>,
-    has_finished_work: Cell<bool>,
-    /// vulkano asks whether an image is acquired just before it presents it, and at no other time.
-    was_asked_about: Cell<bool>,
+    /// Whether all its work is known to have finished.
+    is_settled: bool,
+    queues: Rc<PresenterQueues>,
 }
 
 impl AcquiredImage {
-    /// `images` are `swapchain`'s. If there is no image in time, `signals` are left unused.
+    /// `images` are one swapchain's. If there is no image in time, `signals` are left unused.
     pub fn acquire(
-        swapchain: &Swapchain,
         images: &[Rc<SwapchainImage>],
-        signals: &AcquireSignals,
-        graphics_queue: &Arc<Queue>,
+        signals: &Rc<AcquireSignals>,
+        queues: &Rc<PresenterQueues>,
         timeout: Option<Duration>,
     ) -> Result<Self, CallError> {
         const CALL: &str = "vkAcquireNextImageKHR";
+        let none = || CallError::refused("vkGetSwapchainImagesKHR", "the driver gave no images");
+        let swapchain = images.first().ok_or_else(none)?.swapchain();
         let info = AcquireNextImageInfo {
             timeout,
-            semaphore: Some(signals.semaphore.clone()),
+            semaphore: Some(signals.semaphores[0].clone()),
             fence: Some(signals.fence.clone()),
             ..Default::default()
         };
@@ -83,37 +91,71 @@ impl AcquiredImage {
         let Some(image) = images.get(answer.image_index as usize) else {
             return Err(CallError::refused(CALL, "the driver gave an image that does not exist"));
         };
-        let mut acquired = Self {
-            transition: None,
+        Ok(Self {
+            passes: Passes::default(),
+            chain: ChainState::default(),
             image: image.clone(),
             signals: signals.clone(),
+            turn: Cell::new(0),
+            tag: queues.ledger().new_tag(),
             is_suboptimal: answer.is_suboptimal,
             has_arrived: Cell::new(false),
             is_open: Cell::new(true),
-            has_finished_work: Cell::new(false),
-            was_asked_about: Cell::new(false),
-        };
-        if !image.was_presented() {
-            acquired.make_presentable(graphics_queue)?;
-        }
-        Ok(acquired)
+            is_settled: false,
+            queues: queues.clone(),
+        })
     }
 
-    /// After this, the image is valid to present whatever the app's work does or leaves out.
-    fn make_presentable(&mut self, queue: &Arc<Queue>) -> Result<(), CallError> {
-        let done = Semaphore::new(queue.device().clone(), Default::default());
-        let done = Arc::new(done.during("vkCreateSemaphore")?);
-        let semaphores = Some([&*self.signals.semaphore, &*done]);
-        let image = self.image.view().image();
-        // SAFETY: the image has just been acquired for the first time, and `self` keeps it all.
-        let transition =
-            unsafe { Transition::submit(queue, image, ImageLayout::PresentSrc, semaphores) }?;
-        self.transition = Some((transition, done));
-        Ok(())
+    /// After this, the image is valid to present whatever the app's work does or leaves out. Call
+    /// it once, straight after the acquire.
+    pub fn make_presentable(&self) -> Result<(), CallError> {
+        if self.image.was_presented() {
+            return Ok(());
+        }
+        let mut run = Run::new(self.ledger(), self.tag);
+        self.before(&mut run);
+        let images = [NewImage::of(self.image.view().image())];
+        // SAFETY: the image has just been acquired for the first time, and `self` keeps it.
+        unsafe { run.transition(self.queues.graphics(), &images) }?;
+        self.close_run(run, Ending::MoreWork)
     }
 
     pub fn image(&self) -> &SwapchainImage {
         &self.image
+    }
+
+    pub fn is(&self, image: &Image) -> bool {
+        *image == **self.image.view().image()
+    }
+
+    pub fn resource(&self) -> Resource {
+        Resource::Image(self.image.view().image().handle().as_raw())
+    }
+
+    /// Whether work on `queue` may use the image.
+    pub fn is_open_to(&self, queue: &Queue) -> bool {
+        let family = queue.queue_family_index();
+        match self.image.swapchain().image_sharing() {
+            Sharing::Exclusive => family == self.queues.graphics().queue_family_index(),
+            Sharing::Concurrent(families) => families.contains(&family),
+        }
+    }
+
+    pub fn passes(&self) -> &Passes {
+        &self.passes
+    }
+
+    pub fn queues(&self) -> &PresenterQueues {
+        &self.queues
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        self.queues.ledger()
+    }
+
+    /// The tag of all jobs on the image.
+    pub fn tag(&self) -> Tag {
+        self.tag
     }
 
     pub fn is_suboptimal(&self) -> bool {
@@ -122,13 +164,33 @@ impl AcquiredImage {
 
     /// Signalled when the image may be drawn to.
     pub fn semaphore(&self) -> &Arc<Semaphore> {
-        self.transition.as_ref().map_or(&self.signals.semaphore, |(_, done)| done)
+        &self.signals.semaphores[self.turn.get()]
     }
 
-    /// Waits for the window system to hand the image over. Work on it then ends in finite time.
-    pub fn wait(&self, timeout: Option<Duration>) -> Result<(), CallError> {
+    /// Has the rest of `run` wait for the image. It must then end in [`close_run`](Self::close_run).
+    pub fn before(&self, run: &mut Run<'_>) {
+        // SAFETY: the acquire or the last job signals it, and `self` keeps it past its jobs.
+        unsafe { run.wait_on(self.semaphore().clone()) }
+    }
+
+    /// Closes a run that comes after the one wait on [`semaphore`](Self::semaphore).
+    pub fn close_run(&self, run: Run<'_>, ending: Ending) -> Result<(), CallError> {
+        self.turn.set(1 - self.turn.get());
+        let signal = match ending {
+            Ending::Present => Some(self.image.drawn()),
+            Ending::MoreWork => Some(&**self.semaphore()),
+            Ending::Nothing => None,
+        };
+        // SAFETY: the last wait on either came before this run, and `self` keeps both.
+        let closed = unsafe { run.close(self.queues.graphics(), signal) };
+        // No semaphore is going to be signalled, so nothing more may wait.
+        closed.inspect_err(|_| self.close())
+    }
+
+    /// Waits for the window system to hand the image over, for [`IMAGE_PATIENCE`] at most.
+    pub fn wait(&self, deadline: Deadline) -> Result<(), CallError> {
         if !self.has_arrived.get() {
-            self.signals.fence.wait(timeout).during("vkWaitForFences")?;
+            sync::wait(&self.signals.fence, deadline.at_most(Instant::now() + IMAGE_PATIENCE))?;
             self.has_arrived.set(true);
         }
         Ok(())
@@ -142,102 +204,32 @@ impl AcquiredImage {
         self.is_open.set(false);
     }
 
-    pub fn note_finished_work(&self) {
-        self.has_finished_work.set(true);
-    }
-
-    pub fn has_finished_work(&self) -> bool {
-        self.has_finished_work.get()
-    }
-
-    /// The answer for an image of this surface's swapchains. `None` for any other.
-    pub fn check_access(
-        &self,
-        image: &Image,
-        layout: ImageLayout,
-    ) -> Option<Result<(), AccessCheckError>> {
-        let ImageMemory::Swapchain { swapchain, image_index } = image.memory() else { return None };
-        let own = self.image.swapchain();
-        if swapchain.surface() != own.surface() {
-            return None;
-        }
-        Some(match layout {
-            _ if swapchain != own || *image_index != self.image.index() => {
-                Err(AccessCheckError::Unknown)
-            }
-            ImageLayout::Undefined | ImageLayout::PresentSrc => Ok(()),
-            requested => {
-                let allowed = ImageLayout::PresentSrc;
-                Err(AccessError::UnexpectedImageLayout { allowed, requested }.into())
-            }
-        })
-    }
-
-    pub fn check_acquired(
-        &self,
-        swapchain: &Swapchain,
-        index: u32,
-    ) -> Result<(), AccessCheckError> {
-        if !self.is_open() || swapchain != &**self.image.swapchain() || index != self.image.index()
-        {
-            return Err(AccessCheckError::Unknown);
-        }
-        self.was_asked_about.set(true);
-        Ok(())
-    }
-
-    pub fn is_presented_by_app(&self) -> bool {
-        self.was_asked_about.get()
-    }
-
-    pub fn relation_of(&self, work: &dyn GpuFuture) -> Relation {
-        if work.device() != self.image.swapchain().device() {
-            return Relation::Unrelated;
-        }
-        match self.look_in(work) {
-            Err(AccessCheckError::Denied(_)) => Relation::Presents,
-            // A future that has been waited for no longer holds the frame.
-            Err(AccessCheckError::Unknown) if !self.has_finished_work.get() => Relation::Unrelated,
-            _ if self.is_presented_by_app() => Relation::Presents,
-            _ => Relation::Follows,
-        }
-    }
-
-    pub fn is_held_by(&self, work: &dyn GpuFuture) -> bool {
-        self.look_in(work) != Err(AccessCheckError::Unknown)
-    }
-
-    fn look_in(&self, work: &dyn GpuFuture) -> Result<(), AccessCheckError> {
-        let (swapchain, index) = (self.image.swapchain(), self.image.index());
-        let was_presented = self.was_asked_about.get();
-        let answer = work.check_swapchain_image_acquired(swapchain, index, false);
-        self.was_asked_about.set(was_presented);
-        answer
-    }
-
-    /// Gives the signals back for another acquire, if they can be made unused.
+    /// Drops the image, and gives the signals back for another acquire if `is_presented`.
     ///
     /// # Safety
     ///
-    /// Work that waited on [`semaphore`](Self::semaphore) has finished.
-    pub unsafe fn into_signals(mut self) -> Option<AcquireSignals> {
-        if let Some((transition, _done)) = self.transition.take() {
-            // SAFETY: that work came after it.
-            unsafe { transition.drop_finished() };
-        }
-        self.wait(LONGEST_WAIT).ok()?;
+    /// Its jobs have finished and it has arrived, or the device is lost. With `is_presented`, the
+    /// last job ended in [`Ending::Present`].
+    pub unsafe fn settle(mut self, is_presented: bool) -> Option<Rc<AcquireSignals>> {
+        self.is_settled = true;
         // SAFETY: the fence is signalled, so nothing has it pending.
-        unsafe { self.signals.fence.reset() }.ok()?;
-        Some(self.signals.clone())
+        let is_unused = is_presented && unsafe { self.signals.fence.reset_unchecked() }.is_ok();
+        is_unused.then(|| self.signals.clone())
     }
 }
 
 impl Drop for AcquiredImage {
+    /// The presenter settles its images. This is for one that the app has held on to.
     fn drop(&mut self) {
-        // After any other error the device is lost, and the presenter reports that.
-        if self.wait(LONGEST_WAIT).is_err_and(|error| error.is_timeout()) {
-            log::warn!("the driver never handed over an image that it had promised; leaking it");
-            mem::forget((self.transition.take(), self.image.clone(), self.signals.clone()));
+        if self.is_settled {
+            return;
+        }
+        let _ = self.ledger().finish(self.tag, Deadline::UnlessHung);
+        let is_in_use = self.ledger().has(self.tag)
+            || self.wait(Deadline::Never).is_err_and(|error| error.is_timeout());
+        if is_in_use {
+            log::warn!("the driver has not finished with a frame's image; leaking it");
+            mem::forget((self.image.clone(), self.signals.clone(), self.queues.clone()));
         }
     }
 }

@@ -1,35 +1,118 @@
-//! An acquired image, as the future of its being free to draw to.
+//! An acquired image, and the passes that draw to it.
 
-use super::{acquired_image::AcquiredImage, image::SwapchainImage, work::EarlierFrames};
-use smallvec::smallvec;
-use std::{fmt, ops::Range, rc::Rc, sync::Arc};
+use super::{
+    acquired_image::AcquiredImage,
+    chain::EarlierFrames,
+    image::SwapchainImage,
+    passes::{self, Builder},
+    run_passes::drop_passes,
+};
+use crate::{Result, driver::call::During};
+use std::{fmt, rc::Rc, sync::Arc};
 use vulkano::{
-    DeviceSize, Validated, VulkanError,
-    buffer::Buffer,
-    device::{Device, DeviceOwned, Queue},
-    image::{Image, ImageLayout, view::ImageView},
-    swapchain::Swapchain,
-    sync::{
-        GpuFuture,
-        future::{AccessCheckError, SubmitAnyBuilder},
-    },
+    command_buffer::{AutoCommandBufferBuilder, CommandBufferUsage, PrimaryAutoCommandBuffer},
+    device::Queue,
+    format::NumericFormat,
+    image::{Image, view::ImageView},
 };
 
 /// One swapchain image to draw to, from [`Presenter::acquire`](crate::Presenter::acquire).
 ///
-/// A frame is a `GpuFuture`: chain the frame's work onto it, and give the result to
-/// [`present`](crate::Presenter::present). It stands for the earlier frames too, so the work may
-/// reuse their resources, such as a depth buffer.
+/// [`record`](Self::record) commands in it, and give it to [`present`](crate::Presenter::present).
+/// Its passes run in the order in which they were started, and after any earlier frame that uses the
+/// same resources. [`frames`](crate::frames) has the rules.
 ///
-/// Dropping a frame unpresented, as `?` may, is safe. The next frame then has new images.
+/// Dropping a frame, as `?` may, runs none of its passes. The next frame takes its place.
+///
+/// A frame is also a `GpuFuture`, for libraries that take one: see [`chains`](crate::chains).
 #[must_use = "draw to the frame and present it"]
 pub struct Frame {
-    acquired: Rc<AcquiredImage>,
-    earlier: EarlierFrames,
+    pub(super) acquired: Rc<AcquiredImage>,
+    pub(super) earlier: EarlierFrames,
     slot: usize,
     images_changed: bool,
 }
 
+/// # Passes
+impl Frame {
+    /// Starts a pass on the graphics queue. The frame keeps the builder, and builds it when it is
+    /// presented.
+    ///
+    /// ```
+    /// use vkstage::vulkano::command_buffer::ClearColorImageInfo;
+    ///
+    /// # use vkstage::{Builder, PresentOptions, vulkano::image::ImageUsage};
+    /// # let options = PresentOptions::new().require(ImageUsage::TRANSFER_DST);
+    /// # let selected = Builder::new("Hello").surface(testkit::window())?.select()?;
+    /// # let (ready, mut presenter) = selected.build_with_presenter(options)?;
+    /// # let frame = presenter.acquire()?.unwrap();
+    /// let commands = frame.record()?;
+    /// commands.clear_color_image(ClearColorImageInfo::image(frame.image().clone()))?;
+    /// presenter.present(frame)?;
+    /// # assert_eq!(ready.messages().error_count(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the driver has no memory for a command buffer.
+    #[doc(alias = "vkBeginCommandBuffer")]
+    pub fn record(&self) -> Result<&mut AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>> {
+        self.record_on(self.acquired.queues().graphics())
+    }
+
+    /// Starts a pass on another of the device's queues, such as an upload. The presenter orders it
+    /// with semaphores. The [queues recipe](crate::recipes::async_queues) shows one.
+    ///
+    /// # Errors
+    ///
+    /// If `queue` is another device's, or the driver has no memory for a command buffer.
+    #[expect(clippy::mut_from_ref, reason = "each call lends a builder of its own")]
+    pub fn record_on(
+        &self,
+        queue: &Arc<Queue>,
+    ) -> Result<&mut AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>> {
+        let queues = self.acquired.queues();
+        passes::check_queue(queue, queues.graphics())?;
+        let (allocator, usage) = (queues.allocator().clone(), CommandBufferUsage::OneTimeSubmit);
+        let builder = Builder::primary(allocator, queue.queue_family_index(), usage);
+        let mut builder =
+            self.acquired.passes().open(queue, builder.during("vkBeginCommandBuffer")?);
+        // SAFETY: the passes are taken only once the frame has been moved, into `present`, a chain
+        // or `drop`, and that ends this borrow. An image has one frame at a time.
+        Ok(unsafe { builder.as_mut() })
+    }
+
+    /// Adds a command buffer that is built already, as a pass on `queue`.
+    ///
+    /// One that is used in every frame should be made with `SimultaneousUse`, or `present` has to
+    /// wait for its last use to finish.
+    ///
+    /// ```
+    /// use vkstage::vulkano::command_buffer::{AutoCommandBufferBuilder, CommandBufferUsage};
+    ///
+    /// # let selected = vkstage::Builder::new("Hello").surface(testkit::window())?.select()?;
+    /// # let (ready, mut presenter) = selected.build_with_presenter(Default::default())?;
+    /// let queue = ready.graphics_queue();
+    /// let commands = AutoCommandBufferBuilder::primary(
+    ///     ready.command_buffer_allocator().clone(),
+    ///     queue.queue_family_index(),
+    ///     CommandBufferUsage::SimultaneousUse,
+    /// )?;
+    /// let commands = commands.build()?;
+    ///
+    /// // In each frame:
+    /// # let frame = presenter.acquire()?.unwrap();
+    /// frame.execute(queue, commands.clone());
+    /// presenter.present(frame)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn execute(&self, queue: &Arc<Queue>, commands: Arc<PrimaryAutoCommandBuffer>) {
+        self.acquired.passes().add(queue, commands);
+    }
+}
+
+/// # The image
 impl Frame {
     /// The image's place in [`Presenter::views`](crate::Presenter::views).
     pub fn index(&self) -> usize {
@@ -39,6 +122,16 @@ impl Frame {
     /// The view to draw to.
     pub fn view(&self) -> &Arc<ImageView> {
         self.swapchain_image().view()
+    }
+
+    /// A view in [`Presenter::srgb_format`](crate::Presenter::srgb_format), if there is one.
+    pub fn srgb_view(&self) -> Option<&Arc<ImageView>> {
+        self.swapchain_image().view_as(NumericFormat::SRGB)
+    }
+
+    /// A view in [`Presenter::unorm_format`](crate::Presenter::unorm_format), if there is one.
+    pub fn unorm_view(&self) -> Option<&Arc<ImageView>> {
+        self.swapchain_image().view_as(NumericFormat::UNORM)
     }
 
     /// The image to draw to.
@@ -51,8 +144,8 @@ impl Frame {
         self.swapchain_image().swapchain().image_extent()
     }
 
-    /// Whether the swapchain is new since the last frame, as it is for the first. If so, remake
-    /// what depends on its size or format. Keep what holds its images in a
+    /// Whether the swapchain is new since the last frame that ran, as it is for the first. If so,
+    /// remake what depends on its size or format. Keep what holds its images in a
     /// [`PerImage`](crate::PerImage).
     pub fn images_changed(&self) -> bool {
         self.images_changed
@@ -78,76 +171,10 @@ impl Frame {
     }
 }
 
-// SAFETY: every submission that follows it waits on the acquire's semaphore. It grants only its
-// own image, and what earlier work on the same queue grants. Once presented it grants nothing: later
-// frames ask the earlier ones themselves.
-unsafe impl GpuFuture for Frame {
-    fn cleanup_finished(&mut self) {}
-
-    unsafe fn build_submission(&self) -> Result<SubmitAnyBuilder, Validated<VulkanError>> {
-        Ok(SubmitAnyBuilder::SemaphoresWait(smallvec![self.acquired.semaphore().clone()]))
-    }
-
-    fn flush(&self) -> Result<(), Validated<VulkanError>> {
-        Ok(())
-    }
-
-    unsafe fn signal_finished(&self) {
-        self.acquired.note_finished_work();
-    }
-
-    fn queue(&self) -> Option<Arc<Queue>> {
-        None
-    }
-
-    fn queue_change_allowed(&self) -> bool {
-        true
-    }
-
-    fn check_buffer_access(
-        &self,
-        buffer: &Buffer,
-        range: Range<DeviceSize>,
-        exclusive: bool,
-        queue: &Queue,
-    ) -> Result<(), AccessCheckError> {
-        if !self.acquired.is_open() {
-            return Err(AccessCheckError::Unknown);
-        }
-        self.earlier.check_buffer_access(buffer, range, exclusive, queue)
-    }
-
-    fn check_image_access(
-        &self,
-        image: &Image,
-        range: Range<DeviceSize>,
-        exclusive: bool,
-        layout: ImageLayout,
-        queue: &Queue,
-    ) -> Result<(), AccessCheckError> {
-        if !self.acquired.is_open() {
-            return Err(AccessCheckError::Unknown);
-        }
-        let own_answer = self.acquired.check_access(image, layout);
-        own_answer.unwrap_or_else(|| {
-            self.earlier.check_image_access(image, range, exclusive, layout, queue)
-        })
-    }
-
-    fn check_swapchain_image_acquired(
-        &self,
-        swapchain: &Swapchain,
-        index: u32,
-        _before: bool,
-    ) -> Result<(), AccessCheckError> {
-        self.acquired.check_acquired(swapchain, index)
-    }
-}
-
-// SAFETY: all that it holds belongs to the swapchain's device.
-unsafe impl DeviceOwned for Frame {
-    fn device(&self) -> &Arc<Device> {
-        self.swapchain_image().swapchain().device()
+impl Drop for Frame {
+    fn drop(&mut self) {
+        // SAFETY: a builder is borrowed from the frame.
+        unsafe { drop_passes(&self.acquired) }
     }
 }
 

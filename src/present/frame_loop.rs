@@ -2,24 +2,27 @@
 
 use super::{
     Frame,
-    acquired_image::{AcquiredImage, LONGEST_WAIT, Relation},
+    acquired_image::{AcquiredImage, Ending},
+    chain::{self, InFlight, Relation},
+    deadline::Deadline,
     frames_in_flight::FramesInFlight,
+    run_passes::run_passes,
     swapchain::WindowSwapchain,
-    work::InFlight,
 };
 use crate::{
-    CallError, Error, Result,
-    driver::call::catch_panic,
+    CallError, Error, PresentOptions, Result,
     plan::recovery::{Event, Operation, Recovery, Repair, Step},
 };
 use std::{
+    any::Any,
     mem,
     num::NonZeroUsize,
     rc::Rc,
+    sync::Arc,
     thread,
     time::{Duration, Instant},
 };
-use vulkano::{VulkanError, swapchain::PresentMode, sync::GpuFuture};
+use vulkano::{VulkanError, sync::GpuFuture};
 
 /// How long to keep asking a GPU for its first image when another GPU could be tried.
 const FIRST_IMAGE_PATIENCE: Duration = Duration::from_millis(1500);
@@ -29,8 +32,17 @@ pub(super) struct FrameLoop {
     in_flight: FramesInFlight,
     recovery: Recovery,
     images_changed: bool,
+    /// Whether the app has had a frame since it was last told to let go of the surface.
+    app_may_hold_surface: bool,
     presented_count: u64,
     swapchain: WindowSwapchain,
+}
+
+/// One call from the app.
+struct Call<'a> {
+    deadline: Deadline,
+    /// Has the app drop what holds the surface.
+    release: &'a mut dyn FnMut(),
 }
 
 /// The image that is acquired and not yet presented.
@@ -38,7 +50,7 @@ pub(super) struct FrameLoop {
 enum Current {
     #[default]
     None,
-    /// The first, which was acquired to prove that the GPU can, and waits for the app.
+    /// It waits for the app: it was acquired to prove that the GPU can, or its frame did not run.
     Waiting(Rc<AcquiredImage>),
     /// The app has been given its frame.
     Given(Rc<AcquiredImage>),
@@ -53,12 +65,13 @@ impl FrameLoop {
             in_flight: FramesInFlight::new(options.slot_count()?),
             recovery: Recovery::new(options.timeout()),
             images_changed: true,
+            app_may_hold_surface: true,
             presented_count: 0,
             swapchain,
         };
         let built = frame_loop.rebuild();
         let step = frame_loop.report(Operation::Create, built)?;
-        frame_loop.repair_until_usable(step, &mut || {})?;
+        frame_loop.repair_until_usable(step, &mut frame_loop.call(&mut || {}))?;
         Ok(frame_loop)
     }
 
@@ -100,22 +113,11 @@ impl FrameLoop {
     }
 
     pub fn tell(&mut self, event: Event) -> Step {
-        let step = self.recovery.advance(event, Instant::now());
-        if step == Step::Warn {
-            log::warn!(
-                "the swapchain stays out of date, as when its window is hidden; skipping frames"
-            );
-        }
-        step
+        self.recovery.advance(event, Instant::now())
     }
 
-    pub fn resize(&mut self, size: [u32; 2]) {
-        self.swapchain.set_size(size);
-        self.tell(Event::Changed);
-    }
-
-    pub fn set_present_modes(&mut self, modes: Vec<PresentMode>) {
-        self.swapchain.set_present_modes(modes);
+    pub fn change_options(&mut self, change: impl FnOnce(&mut PresentOptions)) {
+        change(self.swapchain.options_mut());
         self.tell(Event::Changed);
     }
 
@@ -126,43 +128,43 @@ impl FrameLoop {
 
     pub fn acquire(&mut self, release: &mut dyn FnMut()) -> Result<Option<Frame>> {
         self.check_no_frame_is_held()?;
-        if let Current::Given(_) = self.current {
-            self.current = Current::None;
-            self.tell(Event::FrameDropped);
+        if let Current::Given(image) = &self.current {
+            if image.is_open() && chain::take_back(image) {
+                self.current = Current::Waiting(image.clone());
+            } else {
+                self.abandon_image();
+                self.tell(Event::ImageLost);
+            }
         }
         let next = self.next_image(release);
         self.in_flight.release_finished();
+        // A later wait reports any error.
+        let _ = self.swapchain.free_retired(Deadline::Now);
         let Some((image, slot)) = next? else { return Ok(None) };
         self.current = Current::Given(image.clone());
-        let images_changed = mem::take(&mut self.images_changed);
-        Ok(Some(Frame::new(image, self.in_flight.earlier_frames(), slot, images_changed)))
+        self.app_may_hold_surface = true;
+        Ok(Some(Frame::new(image, self.in_flight.earlier_frames(), slot, self.images_changed)))
     }
 
-    pub fn present(&mut self, work: Box<dyn GpuFuture>) -> Result<()> {
-        let (image, relation) = match &self.current {
-            Current::Given(image) => (Some(image.clone()), image.relation_of(&*work)),
-            _ => (None, Relation::Unrelated),
-        };
-        let Some(image) = image.filter(|_| relation != Relation::Unrelated) else {
-            // vulkano runs a future as it drops it, and unwraps.
-            let _ = catch_panic(|| drop(work));
-            return Err(Error::FrameNotInWork);
-        };
-        self.current = Current::None;
-        let presented = self.submit_and_present(work, &image, relation);
-        image.close();
-        self.presented_count += u64::from(presented.is_ok());
-        self.report(Operation::Present, presented).map(drop)
+    pub fn present(&mut self, work: impl GpuFuture + 'static) -> Result<()> {
+        match (&work as &dyn Any).downcast_ref() {
+            Some(frame) => self.present_frame(frame),
+            None => self.present_chain(Box::new(work)),
+        }
     }
 
     pub fn wait_idle(&mut self) -> Result<(), CallError> {
-        self.finish_frames(LONGEST_WAIT)
+        self.finish_all(Deadline::Never)?;
+        let queues = self.swapchain.queues();
+        let presents = queues.ledger().mark(|queue| Arc::ptr_eq(queue, queues.present()))?;
+        queues.ledger().finish(presents, Deadline::Never)
     }
 
     pub fn suspend(&mut self) -> Result<()> {
         self.tell(Event::Suspended);
-        let finished = self.release_surface(LONGEST_WAIT);
-        if self.swapchain.is_held_by_app() {
+        self.app_may_hold_surface = false;
+        let finished = self.release_surface(Deadline::UnlessHung);
+        if finished.is_ok() && self.swapchain.is_held_by_app() {
             log::warn!(
                 "the surface outlives the suspend, because the app holds swapchain images: drop \
                  them first, or keep them in a `PerImage`"
@@ -173,7 +175,11 @@ impl FrameLoop {
 
     pub fn resume(&mut self) -> Result<()> {
         let step = self.tell(Event::Resumed);
-        self.repair_until_usable(step, &mut || {}).map(drop)
+        self.repair_until_usable(step, &mut self.call(&mut || {})).map(drop)
+    }
+
+    fn call<'a>(&self, release: &'a mut dyn FnMut()) -> Call<'a> {
+        Call { deadline: Deadline::after(self.recovery.timeout()), release }
     }
 
     fn check_no_frame_is_held(&self) -> Result<()> {
@@ -191,9 +197,10 @@ impl FrameLoop {
         if self.swapchain.was_resized_unseen(self.recovery.is_suboptimal()) {
             self.tell(Event::Changed);
         }
+        let mut call = self.call(release);
         let mut step = self.tell(Event::FrameWanted);
-        while self.repair_until_usable(step, release)? {
-            match self.acquire_image() {
+        while self.repair_until_usable(step, &mut call)? {
+            match self.acquire_image(call.deadline) {
                 Ok((image, slot)) => {
                     self.tell(Event::Acquired { was_presented: image.image().was_presented() });
                     return Ok(Some((image, slot)));
@@ -204,62 +211,112 @@ impl FrameLoop {
         Ok(None)
     }
 
-    fn acquire_image(&mut self) -> Result<(Rc<AcquiredImage>, usize), CallError> {
-        let timeout = self.recovery.timeout();
-        let device = self.swapchain.queues().device();
-        let slot = self.in_flight.wait_for_slot(timeout)?;
-        self.in_flight.pool_a_fence(device)?;
+    fn acquire_image(
+        &mut self,
+        deadline: Deadline,
+    ) -> Result<(Rc<AcquiredImage>, usize), CallError> {
+        let slot = self.in_flight.wait_for_slot(deadline)?;
         if let Current::Waiting(image) = mem::take(&mut self.current) {
             return Ok((image, slot));
         }
-        let image = self
-            .in_flight
-            .with_signals(device, |signals| self.swapchain.acquire(signals, timeout))?;
-        Ok((Rc::new(image), slot))
+        let (images, queues) = (self.swapchain.images(), self.swapchain.queues());
+        let timeout = deadline.left().filter(|_| self.swapchain.options().times_images());
+        let acquire = |signals: &_| AcquiredImage::acquire(images, signals, queues, timeout);
+        let image = Rc::new(self.in_flight.with_signals(queues.device(), acquire)?);
+        image.make_presentable().inspect_err(|_| self.in_flight.abandon(image.clone()))?;
+        Ok((image, slot))
     }
 
-    fn submit_and_present(
-        &mut self,
-        work: Box<dyn GpuFuture>,
-        image: &Rc<AcquiredImage>,
-        relation: Relation,
-    ) -> Result<Event> {
-        let queues = self.swapchain.queues();
-        self.in_flight.submit(work, image, queues, relation == Relation::Follows)?;
-        if relation == Relation::Presents || image.is_presented_by_app() {
-            return Err(Error::PresentInWork);
+    /// `frame` is the caller's own, and is dropped next.
+    fn present_frame(&mut self, frame: &Frame) -> Result<()> {
+        let image = &frame.acquired;
+        if !matches!(&self.current, Current::Given(given) if Rc::ptr_eq(given, image)) {
+            return Err(Error::FrameNotInWork);
         }
+        let release_chains = &mut || self.in_flight.release_finished();
+        // SAFETY: the app has given the frame up, and so its builders.
+        match unsafe { run_passes(image, Ending::Present, release_chains) } {
+            Ok(()) => {
+                self.current = Current::None;
+                self.in_flight.add(image.clone(), None);
+                self.show(image)
+            }
+            // It was refused, and its image goes to the next frame.
+            Err(error) if error.code().is_none() => Err(error),
+            Err(error) => self.give_up(error),
+        }
+    }
+
+    fn present_chain(&mut self, work: Box<dyn GpuFuture>) -> Result<()> {
+        let (image, relation) = match &self.current {
+            Current::Given(image) => (Some(image.clone()), Relation::of(&*work, image)),
+            _ => (None, Relation::Unrelated),
+        };
+        let Some(image) = image.filter(|_| relation != Relation::Unrelated) else {
+            chain::drop_unrelated(work);
+            return Err(Error::FrameNotInWork);
+        };
+        match chain::submit(work, &image, relation, &mut self.in_flight) {
+            Ok(submission) => {
+                self.current = Current::None;
+                self.in_flight.add(image.clone(), Some(submission));
+                if image.chain.has_presented() {
+                    return self.give_up(Error::PresentInWork);
+                }
+                self.show(&image)
+            }
+            Err(error) => self.give_up(error),
+        }
+    }
+
+    /// Presents an image whose work has ended in [`Ending::Present`].
+    fn show(&mut self, image: &AcquiredImage) -> Result<()> {
+        self.images_changed = false;
+        let (queue, window) = (self.swapchain.queues().present(), self.swapchain.window());
         // SAFETY: the image is acquired and was made presentable then, and the signal is submitted.
-        // The queue was checked against the surface, and is waited for before images are dropped.
-        let is_suboptimal =
-            unsafe { image.image().present(queues.present(), self.swapchain.window()) }?;
-        Ok(Event::Presented { is_suboptimal: is_suboptimal || image.is_suboptimal() })
+        // The queue was checked against the surface, and images are retired until it has passed.
+        let presented = unsafe { image.image().present(queue, window) };
+        self.presented_count += u64::from(presented.is_ok());
+        let event = presented.map(|is_suboptimal| Event::Presented {
+            is_suboptimal: is_suboptimal || image.is_suboptimal(),
+        });
+        self.report(Operation::Present, event.map_err(Error::from)).map(drop)
+    }
+
+    /// For a frame that has failed in a way that only a new swapchain mends.
+    fn give_up(&mut self, error: Error) -> Result<()> {
+        self.abandon_image();
+        self.report(Operation::Other, Err(error)).map(drop)
+    }
+
+    fn abandon_image(&mut self) {
+        if let Current::Waiting(image) | Current::Given(image) = mem::take(&mut self.current) {
+            self.in_flight.abandon(image);
+        }
     }
 
     /// Returns whether there is now a swapchain to acquire from.
-    fn repair_until_usable(&mut self, mut step: Step, release: &mut dyn FnMut()) -> Result<bool> {
+    fn repair_until_usable(&mut self, mut step: Step, call: &mut Call<'_>) -> Result<bool> {
         while let Step::Repair(repair) = step {
-            if repair == Repair::ReleaseSurface {
-                release();
-            }
-            let outcome = self.repair(repair);
+            let outcome = self.repair(repair, call);
             step = self.report(Operation::Create, outcome)?;
         }
         Ok(step == Step::Acquire)
     }
 
-    fn repair(&mut self, repair: Repair) -> Result<Event> {
-        let timeout = self.recovery.timeout();
+    fn repair(&mut self, repair: Repair, call: &mut Call<'_>) -> Result<Event> {
         if repair == Repair::ReleaseSurface {
-            self.release_surface(timeout)?;
+            if mem::take(&mut self.app_may_hold_surface) {
+                (call.release)();
+            }
+            self.release_surface(call.deadline)?;
             return Ok(Event::SurfaceReleased);
         }
+        // Before the surface is asked, as its size may change during the wait.
+        self.swapchain.make_room(call.deadline)?;
         self.swapchain.choose_again(self.recovery.is_suboptimal())?;
         if repair == Repair::Check && !self.swapchain.has_new_settings() {
             return Ok(Event::Unchanged);
-        }
-        if self.swapchain.has_extent() && self.swapchain.swapchain().is_some() {
-            self.finish_frames(timeout)?;
         }
         self.rebuild()
     }
@@ -268,28 +325,30 @@ impl FrameLoop {
         if !self.swapchain.has_extent() {
             return Ok(Event::NoExtent);
         }
-        self.current = Current::None;
+        log::debug!("making a swapchain, because {}", self.recovery.cause());
+        self.abandon_image();
         let has_new_settings = self.swapchain.has_new_settings();
         self.swapchain.rebuild()?;
         self.images_changed = true;
         Ok(Event::Rebuilt { has_new_settings })
     }
 
-    /// It does so even if waiting fails.
-    fn release_surface(&mut self, timeout: Option<Duration>) -> Result<(), CallError> {
-        if let Current::Given(image) = mem::take(&mut self.current) {
-            image.close();
-        }
-        let finished = self.finish_frames(timeout);
-        self.swapchain.release();
-        finished
+    /// If the wait fails, the surface lives on until the frames on it have finished.
+    fn release_surface(&mut self, deadline: Deadline) -> Result<(), CallError> {
+        self.swapchain.window().release();
+        self.release_swapchain(deadline)
     }
 
-    fn finish_frames(&mut self, timeout: Option<Duration>) -> Result<(), CallError> {
-        match self.in_flight.wait_for_all(timeout) {
-            // The queue would never be idle.
-            Err(error) if error.is_timeout() => Err(error),
-            finished => finished.and(self.swapchain.wait_for_presents()),
+    fn release_swapchain(&mut self, deadline: Deadline) -> Result<(), CallError> {
+        self.abandon_image();
+        self.swapchain.retire();
+        self.finish_all(deadline)
+    }
+
+    fn finish_all(&mut self, deadline: Deadline) -> Result<(), CallError> {
+        match self.in_flight.finish_all(deadline) {
+            Err(error) if error.code() != Some(VulkanError::DeviceLost) => Err(error),
+            finished => finished.and(self.swapchain.free_retired(deadline)),
         }
     }
 
@@ -301,7 +360,9 @@ impl FrameLoop {
         };
         let event = match (&error, operation) {
             (Error::Call(call), Operation::Create | Operation::Acquire) if call.is_timeout() => {
-                Event::TimedOut
+                let event =
+                    if self.in_flight.is_gpu_busy() { Event::Busy } else { Event::TimedOut };
+                return Ok(self.tell(event));
             }
             // Trying again cures neither.
             (_, Operation::Create) if error.call().is_none() || self.swapchain.is_held_by_app() => {
@@ -309,12 +370,20 @@ impl FrameLoop {
             }
             _ => Event::Failed(operation, error.code()),
         };
-        match self.tell(event) {
-            Step::Fail => Err(error),
-            step => {
-                log::debug!("recovering, because {error}");
-                Ok(step)
-            }
+        let step = self.tell(event);
+        match step {
+            Step::Fail => return Err(error),
+            Step::Warn => log::warn!("skipping frames until this passes: {error}"),
+            _ => log::debug!("recovering, because {error}"),
+        }
+        Ok(step)
+    }
+}
+
+impl Drop for FrameLoop {
+    fn drop(&mut self) {
+        if let Err(error) = self.release_swapchain(Deadline::UnlessHung) {
+            log::debug!("while dropping the presenter: {error}");
         }
     }
 }

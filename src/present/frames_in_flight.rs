@@ -1,36 +1,31 @@
 //! The frames that the GPU may still be working on, and letting go of each once it is done.
 
 use super::{
-    acquired_image::{AcquireSignals, AcquiredImage, LONGEST_WAIT},
-    queues::PresenterQueues,
-    work::{Batch, EarlierFrames, InFlight, Submission, Submitter, drop_without_flushing},
+    acquired_image::{AcquireSignals, AcquiredImage},
+    chain::{EarlierFrames, InFlight, Submission},
+    deadline::{Deadline, IMAGE_PATIENCE, WORK_PATIENCE},
 };
-use crate::{
-    CallError, Result,
-    driver::call::{During, catch_panic},
-};
-use std::{mem, num::NonZeroUsize, rc::Rc, sync::Arc, time::Duration};
-use vulkano::{
-    device::Device,
-    sync::{GpuFuture, fence::Fence},
-};
+use crate::CallError;
+use std::{mem, num::NonZeroUsize, rc::Rc, sync::Arc};
+use vulkano::{VulkanError, device::Device};
+
+/// How many images that were given up may wait here, beside the frames.
+const MOST_ABANDONED: usize = 2;
 
 pub(super) struct FramesInFlight {
     /// Oldest first.
     frames: Vec<FrameInFlight>,
     slot_count: NonZeroUsize,
     next_slot: usize,
-    spare_signals: Vec<AcquireSignals>,
-    /// How many fences have been put in vulkano's pool.
-    pooled_fences: usize,
+    spare_signals: Vec<Rc<AcquireSignals>>,
     has_lost_work: bool,
 }
 
 struct FrameInFlight {
-    batch: Batch,
-    submission: Rc<Submission>,
+    chain: Option<Rc<Submission>>,
     image: Rc<AcquiredImage>,
-    slot: usize,
+    /// `None` for an image that was given up.
+    slot: Option<usize>,
 }
 
 impl FramesInFlight {
@@ -40,7 +35,6 @@ impl FramesInFlight {
             slot_count,
             next_slot: 0,
             spare_signals: Vec::new(),
-            pooled_fences: 0,
             has_lost_work: false,
         }
     }
@@ -50,46 +44,68 @@ impl FramesInFlight {
     }
 
     pub fn set_slot_count(&mut self, slot_count: NonZeroUsize) -> Result<(), CallError> {
-        self.wait_for_all(LONGEST_WAIT)?;
+        self.finish_all(Deadline::after(WORK_PATIENCE))?;
         self.slot_count = slot_count;
         self.next_slot = 0;
         Ok(())
     }
 
+    /// Puts a frame that is submitted in the next slot.
+    pub fn add(&mut self, image: Rc<AcquiredImage>, chain: Option<Submission>) {
+        image.close();
+        let slot = self.next_slot;
+        self.frames.push(FrameInFlight { chain: chain.map(Rc::new), image, slot: Some(slot) });
+        self.next_slot = (slot + 1) % self.slot_count;
+    }
+
+    /// Keeps an image that will not be presented, until the driver has finished with it.
+    pub fn abandon(&mut self, image: Rc<AcquiredImage>) {
+        image.close();
+        self.has_lost_work = true;
+        self.frames.push(FrameInFlight { chain: None, image, slot: None });
+    }
+
     /// Waits for the last frame in the next slot, and returns the slot.
-    pub fn wait_for_slot(&mut self, timeout: Option<Duration>) -> Result<usize, CallError> {
-        if let Some(at) = self.frames.iter().position(|frame| frame.slot == self.next_slot) {
-            self.wait_for(at, timeout)?;
+    pub fn wait_for_slot(&mut self, deadline: Deadline) -> Result<usize, CallError> {
+        if let Some(at) = self.frames.iter().position(|frame| frame.slot == Some(self.next_slot)) {
+            self.finish(at, deadline)?;
+        }
+        while self.frames.iter().filter(|frame| frame.slot.is_none()).count() > MOST_ABANDONED {
+            self.finish(0, deadline)?;
         }
         Ok(self.next_slot)
     }
 
-    /// Lets go of them even if a wait fails, unless it times out.
-    pub fn wait_for_all(&mut self, timeout: Option<Duration>) -> Result<(), CallError> {
+    /// On a lost device it lets go of them all. Any other error stops it.
+    pub fn finish_all(&mut self, deadline: Deadline) -> Result<(), CallError> {
         let mut outcome = Ok(());
         while !self.frames.is_empty() {
-            match self.wait_for(0, timeout) {
-                Err(error) if error.is_timeout() => return Err(error),
-                waited => outcome = outcome.and(waited),
+            match self.finish(0, deadline) {
+                Err(error) if error.code() == Some(VulkanError::DeviceLost) => outcome = Err(error),
+                finished => finished?,
             }
         }
         outcome
     }
 
-    /// Does not wait.
+    /// Does not wait. The next wait reports any error.
     pub fn release_finished(&mut self) {
-        while let Some(at) = self.frames.iter_mut().position(|frame| frame.batch.is_finished()) {
-            let FrameInFlight { submission, image, .. } = self.frames.remove(at);
-            // SAFETY: its fence is signalled.
-            unsafe { self.release(submission, image) };
+        for at in (0..self.frames.len()).rev() {
+            let _ = self.finish(at, Deadline::Now);
         }
+    }
+
+    /// Whether the oldest frame has its image and has not finished.
+    pub fn is_gpu_busy(&mut self) -> bool {
+        self.release_finished();
+        self.frames.first().is_some_and(|frame| frame.image.wait(Deadline::Now).is_ok())
     }
 
     /// Lends `acquire` signals that are unused. It must leave them so if it times out.
     pub fn with_signals<T>(
         &mut self,
         device: &Arc<Device>,
-        acquire: impl FnOnce(&AcquireSignals) -> Result<T, CallError>,
+        acquire: impl FnOnce(&Rc<AcquireSignals>) -> Result<T, CallError>,
     ) -> Result<T, CallError> {
         let signals = self.spare_signals.pop().map_or_else(|| AcquireSignals::new(device), Ok)?;
         acquire(&signals).inspect_err(|error| {
@@ -99,76 +115,56 @@ impl FramesInFlight {
         })
     }
 
-    /// Submits `work` in the next slot. See [`Submitter::submit`].
-    pub fn submit(
-        &mut self,
-        work: Box<dyn GpuFuture>,
-        image: &Rc<AcquiredImage>,
-        queues: &PresenterQueues,
-        signals_drawn: bool,
-    ) -> Result<()> {
-        let submitted = Submitter::new(work, image, queues).submit(signals_drawn, self);
-        self.has_lost_work |= submitted.is_err();
-        let (batch, submission) = submitted?;
-        let submission = Rc::new(submission);
-        let slot = self.next_slot;
-        self.frames.push(FrameInFlight { batch, submission, image: image.clone(), slot });
-        self.next_slot = (slot + 1) % self.slot_count;
-        Ok(())
-    }
-
-    /// vulkano unwraps when it has to make a fence for a submission, so make it here first.
-    pub fn pool_a_fence(&mut self, device: &Arc<Device>) -> Result<(), CallError> {
-        if self.pooled_fences <= self.frames.len() {
-            Fence::from_pool(device.clone()).during("vkCreateFence")?;
-            self.pooled_fences += 1;
+    /// The frame stays after any error but a lost device.
+    fn finish(&mut self, at: usize, deadline: Deadline) -> Result<(), CallError> {
+        let frame = &mut self.frames[at];
+        let is_lost = |error: &CallError| error.code() == Some(VulkanError::DeviceLost);
+        let worked = finish_work(&frame.image, deadline);
+        if worked.as_ref().is_err_and(|error| !is_lost(error)) {
+            return worked;
         }
-        Ok(())
-    }
-
-    fn wait_for(&mut self, at: usize, timeout: Option<Duration>) -> Result<(), CallError> {
-        let arrived = self.frames[at].image.wait(timeout);
-        if arrived.as_ref().is_err_and(CallError::is_timeout) {
-            return arrived;
+        if let Some(chain) = frame.chain.take() {
+            // SAFETY: its job has finished or the device is lost, and it has left the ledger.
+            unsafe { chain.release(worked.is_err()) };
         }
-        let FrameInFlight { batch, submission, image, .. } = self.frames.remove(at);
-        let waited = arrived.and(batch.wait());
-        if waited.is_ok() {
-            // SAFETY: its fence is signalled.
-            unsafe { self.release(submission, image) };
-        } else {
-            let _ = submission.queue().with(|mut queue| queue.wait_idle());
-            // SAFETY: its queue is now idle or lost.
-            unsafe { submission.signal_finished() };
-            drop_without_flushing(submission);
+        let outcome = worked.and(frame.image.wait(deadline));
+        if outcome.as_ref().is_err_and(|error| !is_lost(error)) {
+            return outcome;
         }
-        waited
+        let FrameInFlight { image, slot, .. } = self.frames.remove(at);
+        if let Some(image) = Rc::into_inner(image) {
+            let is_presented = slot.is_some() && outcome.is_ok() && !image.chain.has_presented();
+            // SAFETY: the waits above, and a frame in a slot has ended in a present.
+            self.spare_signals.extend(unsafe { image.settle(is_presented) });
+        }
+        outcome
     }
+}
 
-    /// # Safety
-    ///
-    /// The frame's work has finished.
-    unsafe fn release(&mut self, submission: Rc<Submission>, image: Rc<AcquiredImage>) {
-        // SAFETY: the caller's promise.
-        unsafe { submission.signal_finished() };
-        // The app's own fences are waited for with an unwrap, and the device may be lost by now.
-        let _ = catch_panic(|| Rc::into_inner(submission).map(Submission::drop_finished));
-        if let Some(image) = Rc::into_inner(image).filter(|image| !image.is_presented_by_app()) {
-            // SAFETY: the work waited on the image's semaphore.
-            self.spare_signals.extend(unsafe { image.into_signals() });
+/// With no deadline it waits for as long as the GPU works, but not for an image that never comes.
+fn finish_work(image: &AcquiredImage, deadline: Deadline) -> Result<(), CallError> {
+    let Deadline::Never = deadline else { return image.ledger().finish(image.tag(), deadline) };
+    loop {
+        match image.ledger().finish(image.tag(), Deadline::after(IMAGE_PATIENCE)) {
+            Err(error) if error.is_timeout() => image.wait(Deadline::Now)?,
+            finished => return finished,
         }
     }
 }
 
 impl InFlight for FramesInFlight {
     fn earlier_frames(&self) -> EarlierFrames {
-        EarlierFrames::new(self.frames.iter().rev().map(|frame| &frame.submission))
+        EarlierFrames::new(self.frames.iter().rev().flat_map(|frame| &frame.chain))
     }
 
-    fn finish_all(&mut self) -> Result<bool> {
+    fn finish_all(&mut self) -> Result<bool, CallError> {
         let had_frames = !self.frames.is_empty();
-        self.wait_for_all(LONGEST_WAIT)?;
+        self.finish_all(Deadline::after(WORK_PATIENCE))?;
         Ok(had_frames)
+    }
+
+    fn release_finished(&mut self) {
+        self.release_finished();
     }
 
     fn has_lost_work(&self) -> bool {
@@ -177,10 +173,10 @@ impl InFlight for FramesInFlight {
 }
 
 impl Drop for FramesInFlight {
+    /// The presenter has waited for what it could.
     fn drop(&mut self) {
-        // The presenter has waited for them. Dropping what is left would wait for ever.
         if !self.frames.is_empty() {
-            log::warn!("the driver never handed over the images of the last frames; leaking them");
+            log::warn!("the GPU has not finished the last frames; leaking them and the device");
             mem::forget(mem::take(&mut self.frames));
         }
     }

@@ -3,7 +3,7 @@
 use super::{Frame, frame_loop::FrameLoop, swapchain::WindowSwapchain};
 use crate::{
     Error, GpuInfo, Result,
-    driver::{instance::Vulkan, surface::ReservedSurface},
+    driver::surface::ReservedSurface,
     plan::{
         recovery::Event,
         restart::Losses,
@@ -13,7 +13,7 @@ use crate::{
 use std::{fmt, sync::Arc, time::Instant};
 use vulkano::{
     device::Queue,
-    format::Format,
+    format::{Format, NumericFormat},
     image::{ImageUsage, view::ImageView},
     swapchain::{ColorSpace, CompositeAlpha, PresentMode, SurfaceTransform, Swapchain},
     sync::GpuFuture,
@@ -26,7 +26,7 @@ use winit::{event::WindowEvent, window::Window};
 /// a lost surface. A steady frame makes no surface query and never waits for the device to idle.
 /// [`frames`](crate::frames) says what it does about each fault, and what work it accepts.
 ///
-/// It holds the app's futures, which need not be `Send`, so it is not `Send` either. To render on
+/// It is not `Send`. To render on
 /// another thread, send the [`Ready`](crate::Ready) there and call its
 /// [`presenter`](crate::Ready::presenter). On Windows, macOS and iOS, winit gives a window's handle
 /// only on the main thread. So on another, the first surface works, but replacing a lost one,
@@ -34,27 +34,22 @@ use winit::{event::WindowEvent, window::Window};
 ///
 /// ```
 /// use vkstage::{Builder, PresentOptions};
-/// use vkstage::vulkano::{command_buffer::*, image::ImageUsage, sync::GpuFuture};
+/// use vkstage::vulkano::{command_buffer::ClearColorImageInfo, image::ImageUsage};
 ///
 /// # let window = testkit::window();
 /// let options = PresentOptions::new().require(ImageUsage::TRANSFER_DST);
 /// let (ready, mut presenter) =
 ///     Builder::new("Hello").surface(window)?.select()?.build_with_presenter(options)?;
-/// let queue = ready.graphics_queue();
 ///
 /// // Once for each redraw:
 /// if let Some(frame) = presenter.acquire()? {
-///     let mut commands = AutoCommandBufferBuilder::primary(
-///         ready.command_buffer_allocator().clone(),
-///         queue.queue_family_index(),
-///         CommandBufferUsage::OneTimeSubmit,
-///     )?;
-///     commands.clear_color_image(ClearColorImageInfo::image(frame.image().clone()))?;
-///     presenter.present(frame.then_execute(queue.clone(), commands.build()?)?)?;
+///     frame.record()?.clear_color_image(ClearColorImageInfo::image(frame.image().clone()))?;
+///     presenter.present(frame)?;
 /// }
 /// assert_eq!(ready.messages().error_count(), 0);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+#[doc(alias = "VkSwapchainKHR", alias = "vkCreateSwapchainKHR")]
 pub struct Presenter {
     frame_loop: FrameLoop,
     /// For the person running the app, when the driver fails: which GPU this is, and which others fit.
@@ -65,7 +60,6 @@ pub struct Presenter {
     has_no_size: bool,
     /// The devices that were lost before this one.
     pub(crate) losses: Option<Losses>,
-    _vulkan: Vulkan,
 }
 
 /// # Showing frames
@@ -73,22 +67,25 @@ impl Presenter {
     /// Gets the next image, after waiting for a frame in flight if it must. It releases the
     /// resources of every frame that has finished, so that the CPU may use them again.
     ///
-    /// `None` means no frame now: the window has no size, is hidden or is being resized, or the
-    /// presenter is suspended. Ask again at [`retry_at`](Self::retry_at), or on the next redraw.
+    /// `None` means no frame now: the window has no size, is hidden or is being resized, the
+    /// [time-out](crate::PresentOptions::acquire_timeout) has run out, an outage is being ridden out,
+    /// or the presenter is suspended. Ask again at [`retry_at`](Self::retry_at), or on the next
+    /// redraw.
     ///
     /// # Errors
     ///
     /// - [`FrameInProgress`](Error::FrameInProgress) if the last frame is still held.
-    /// - [`DeviceLost`](Error::DeviceLost), which is final.
-    /// - Any other if the swapchain cannot be rebuilt. The next call tries again.
+    /// - [`DeviceLost`](Error::DeviceLost), which is final for this device.
+    /// - Any other for a [fault](crate::frames#faults) that does not pass. The next call tries again.
+    #[doc(alias = "vkAcquireNextImageKHR")]
     pub fn acquire(&mut self) -> Result<Option<Frame>> {
         self.acquire_releasing(&mut || {})
     }
 
-    /// Submits `work`, and shows the frame once the GPU has done it. It does not wait for that.
+    /// Submits a frame's passes, and shows it once the GPU has run them. It does not wait for that.
     ///
-    /// `work` is the frame, with the app's command buffers and joins chained onto it. If the window
-    /// has changed meanwhile, the frame may be skipped. For a winit window it calls
+    /// `work` is the [`Frame`], or a [chain](crate::chains) that starts from it. If the window has
+    /// changed meanwhile, the passes run and the image may not be shown. For a winit window it calls
     /// `pre_present_notify`, so an app that draws on redraw events cannot hang on Wayland.
     ///
     /// # Errors
@@ -96,15 +93,17 @@ impl Presenter {
     /// After any of these the frame is skipped, and the next one can be drawn.
     ///
     /// - [`FrameNotInWork`](Error::FrameNotInWork) if `work` does not come from the last frame.
-    /// - [`ResourceUnavailable`](Error::ResourceUnavailable) if it would race with the CPU, or use
-    ///   an image that is not ready.
-    /// - [`ImageNotShared`](Error::ImageNotShared) if it ends on a family that may not use the image.
-    /// - [`PresentInWork`](Error::PresentInWork) if it holds a `then_swapchain_present`.
-    /// - [`Call`](Error::Call) if vulkano or the driver refuses it, or the surface is lost each time.
+    /// - [`ResourceUnavailable`](Error::ResourceUnavailable) if a pass would race with the CPU or
+    ///   with the app's own submissions, or uses another frame's image.
+    /// - [`ImageNotShared`](Error::ImageNotShared) if it uses the image on a family that may not.
+    /// - [`InvalidSetting`](Error::InvalidSetting) if a command buffer does not suit its queue.
+    /// - [`PresentInWork`](Error::PresentInWork) if a chain holds a `then_swapchain_present`.
+    /// - [`Call`](Error::Call) if vulkano or the driver refuses it, or presenting keeps failing.
     ///
-    /// [`DeviceLost`](Error::DeviceLost) is final.
+    /// [`DeviceLost`](Error::DeviceLost) is final for this device.
+    #[doc(alias = "vkQueuePresentKHR", alias = "vkQueueSubmit")]
     pub fn present(&mut self, work: impl GpuFuture + 'static) -> Result<()> {
-        self.frame_loop.present(Box::new(work)).map_err(|error| self.naming_gpu(error))
+        self.frame_loop.present(work).map_err(|error| self.naming_gpu(error))
     }
 
     /// When to ask for a frame again, if the last was not shown. It is a few milliseconds away at
@@ -119,7 +118,8 @@ impl Presenter {
         self.frame_loop.presented_count()
     }
 
-    /// Waits for the frames in flight, and releases what they used, so the CPU may read it.
+    /// Waits for the frames in flight, however long they take, and releases what they used, so the
+    /// CPU may read it.
     ///
     /// # Errors
     ///
@@ -163,7 +163,7 @@ impl Presenter {
     /// Tells the presenter the window's size in pixels, for an app that has no winit events to
     /// [pass on](Self::handle_event). The next frame rebuilds the swapchain, if anything has changed.
     pub fn resize(&mut self, size: impl Into<[u32; 2]>) {
-        self.frame_loop.resize(size.into());
+        self.frame_loop.change_options(|options| options.set_size(size.into()));
     }
 
     /// Drops the swapchain and the surface, and keeps the device. Call it from winit's `suspended`.
@@ -173,7 +173,7 @@ impl Presenter {
     ///
     /// # Errors
     ///
-    /// If waiting for the frames in flight fails. It suspends all the same.
+    /// If the device is lost or the GPU has hung. It suspends all the same.
     pub fn suspend(&mut self) -> Result<()> {
         self.frame_loop.suspend()
     }
@@ -206,7 +206,32 @@ impl Presenter {
     /// # Ok::<(), vkstage::Error>(())
     /// ```
     pub fn set_present_modes(&mut self, modes: impl IntoIterator<Item = PresentMode>) {
-        self.frame_loop.set_present_modes(modes.into_iter().collect());
+        let modes = modes.into_iter().collect();
+        self.frame_loop.change_options(|options| options.set_present_modes(modes));
+    }
+
+    /// Replaces the preferred formats and colour spaces, from the next frame, as an HDR switch does.
+    /// They still end in [the defaults](crate::PresentOptions), and keep to any format that the GPU
+    /// was [required](crate::Requirement) to have.
+    ///
+    /// ```
+    /// use vkstage::vulkano::{format::Format, swapchain::ColorSpace};
+    ///
+    /// # let selected = vkstage::Builder::new("Hello").surface(testkit::window())?.select()?;
+    /// # let (ready, mut presenter) = selected.build_with_presenter(Default::default())?;
+    /// presenter.set_formats([
+    ///     (Format::A2B10G10R10_UNORM_PACK32, ColorSpace::Hdr10St2084),
+    ///     (Format::B8G8R8A8_UNORM, ColorSpace::SrgbNonLinear),
+    /// ]);
+    /// if presenter.acquire()?.is_some_and(|frame| frame.images_changed()) {
+    ///     println!("now {:?} in {:?}", presenter.format(), presenter.color_space());
+    /// }
+    /// # assert_eq!(presenter.format(), Format::B8G8R8A8_UNORM);
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    pub fn set_formats(&mut self, formats: impl IntoIterator<Item = (Format, ColorSpace)>) {
+        let formats = formats.into_iter().collect();
+        self.frame_loop.change_options(|options| options.set_formats(formats));
     }
 
     /// Waits for the frames in flight, and changes [how many](crate::PresentOptions::frames_in_flight)
@@ -237,6 +262,20 @@ impl Presenter {
     /// The images' format. It is known even while there is no swapchain.
     pub fn format(&self) -> Format {
         self.settings().format
+    }
+
+    /// The format of [`Frame::srgb_view`], which turns linear colours into sRGB as they are written.
+    /// There is one if [`format`](Self::format) is sRGB, or with
+    /// [both views](crate::PresentOptions::srgb_and_unorm_views).
+    pub fn srgb_format(&self) -> Option<Format> {
+        self.settings().view_format(NumericFormat::SRGB)
+    }
+
+    /// The format of [`Frame::unorm_view`], which stores colours as they are. There is one if
+    /// [`format`](Self::format) is UNORM, or with
+    /// [both views](crate::PresentOptions::srgb_and_unorm_views).
+    pub fn unorm_format(&self) -> Option<Format> {
+        self.settings().view_format(NumericFormat::UNORM)
     }
 
     /// The images' colour space.
@@ -288,19 +327,34 @@ impl Presenter {
 
 impl Presenter {
     /// Until [`started`](Self::started), it gives up on a failing driver at once.
-    pub(crate) fn new(
-        vulkan: Vulkan,
-        swapchain: WindowSwapchain,
-        gpu_advice: String,
-    ) -> Result<Self> {
+    pub(crate) fn new(swapchain: WindowSwapchain, gpu_advice: String) -> Result<Self> {
         Ok(Self {
             frame_loop: FrameLoop::new(swapchain)?,
             gpu_advice,
             is_iconified: false,
             has_no_size: false,
             losses: None,
-            _vulkan: vulkan,
         })
+    }
+
+    /// Like [`acquire`](Self::acquire). It calls `release` before it lets go of a lost surface.
+    pub(crate) fn acquire_releasing(&mut self, release: &mut dyn FnMut()) -> Result<Option<Frame>> {
+        if self.is_iconified {
+            self.check_minimized();
+        }
+        self.frame_loop.acquire(release).map_err(|error| self.naming_gpu(error))
+    }
+
+    pub(crate) fn gpu(&self) -> &GpuInfo {
+        self.frame_loop.swapchain().gpu()
+    }
+
+    pub(crate) fn gpu_advice(&self) -> &str {
+        &self.gpu_advice
+    }
+
+    pub(crate) fn surface(&self) -> &ReservedSurface {
+        self.frame_loop.swapchain().window()
     }
 
     pub(crate) fn with_first_image(mut self, has_fallback: bool) -> Result<Self> {
@@ -311,26 +365,6 @@ impl Presenter {
     pub(crate) fn started(mut self) -> Self {
         self.frame_loop.tell(Event::Started);
         self
-    }
-
-    pub(crate) fn gpu(&self) -> &GpuInfo {
-        &self.frame_loop.swapchain().gpu
-    }
-
-    pub(crate) fn surface(&self) -> &ReservedSurface {
-        &self.frame_loop.swapchain().surface
-    }
-
-    pub(crate) fn gpu_advice(&self) -> &str {
-        &self.gpu_advice
-    }
-
-    /// Calls `release` before a lost surface is replaced.
-    pub(crate) fn acquire_releasing(&mut self, release: &mut dyn FnMut()) -> Result<Option<Frame>> {
-        if self.is_iconified {
-            self.check_minimized();
-        }
-        self.frame_loop.acquire(release).map_err(|error| self.naming_gpu(error))
     }
 
     fn check_minimized(&mut self) {
@@ -348,14 +382,6 @@ impl Presenter {
         match error.call().filter(|call| call.code().is_some()) {
             Some(call) => call.clone().with_advice(&self.gpu_advice).into(),
             None => error,
-        }
-    }
-}
-
-impl Drop for Presenter {
-    fn drop(&mut self) {
-        if let Err(error) = self.wait_idle() {
-            log::debug!("while dropping the presenter: {error}");
         }
     }
 }

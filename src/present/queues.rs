@@ -1,15 +1,26 @@
 //! The queues that one presenter works with.
 
+use super::submit::Ledger;
 use crate::{
-    CallError, Error, PresentOptions, Reason, Result,
-    driver::{call::During, queues::QueueSet, surface::support},
+    Error, GpuInfo, PresentOptions, Reason, Result,
+    driver::{queues::QueueSet, surface::support},
 };
 use smallvec::SmallVec;
 use std::sync::Arc;
 use vulkano::{
+    command_buffer::allocator::StandardCommandBufferAllocator,
     device::{Device, DeviceOwned, Queue},
     swapchain::Surface,
 };
+
+/// What a presenter needs of its device.
+#[derive(Clone, Copy)]
+pub(crate) struct DeviceParts<'a> {
+    pub gpu: &'a GpuInfo,
+    pub queues: &'a QueueSet,
+    pub ledger: &'a Arc<Ledger>,
+    pub allocator: &'a Arc<StandardCommandBufferAllocator>,
+}
 
 #[derive(Debug)]
 pub(super) struct PresenterQueues {
@@ -17,11 +28,18 @@ pub(super) struct PresenterQueues {
     present: Arc<Queue>,
     /// The families that use the images, with no repeats.
     image_families: SmallVec<[u32; 4]>,
-    all: Vec<Arc<Queue>>,
+    allocator: Arc<StandardCommandBufferAllocator>,
+    /// After the queues, as it has to be the last to hold them.
+    ledger: Arc<Ledger>,
 }
 
 impl PresenterQueues {
-    pub fn new(queues: &QueueSet, surface: &Surface, options: &PresentOptions) -> Result<Self> {
+    pub fn new(
+        parts: DeviceParts<'_>,
+        surface: &Surface,
+        options: &PresentOptions,
+    ) -> Result<Self> {
+        let queues = parts.queues;
         let graphics = queues.main().clone();
         let present = first_presenting(graphics.device(), queues.not_exclusive(), surface)?;
         let mut image_families = SmallVec::new();
@@ -31,7 +49,8 @@ impl PresenterQueues {
         }
         image_families.sort_unstable();
         image_families.dedup();
-        Ok(Self { graphics, present, image_families, all: queues.all().to_vec() })
+        let (allocator, ledger) = (parts.allocator.clone(), parts.ledger.clone());
+        Ok(Self { graphics, present, image_families, allocator, ledger })
     }
 
     pub fn device(&self) -> &Arc<Device> {
@@ -46,6 +65,14 @@ impl PresenterQueues {
         &self.present
     }
 
+    pub fn allocator(&self) -> &Arc<StandardCommandBufferAllocator> {
+        &self.allocator
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.ledger
+    }
+
     pub fn image_families(&self) -> &[u32] {
         &self.image_families
     }
@@ -57,13 +84,6 @@ impl PresenterQueues {
 
     pub fn cannot_present(&self, reason: Reason) -> Error {
         cannot_present(self.device(), reason)
-    }
-
-    /// Waits for each of the device's queues that `is_wanted`, even after one fails.
-    pub fn wait_idle(&self, is_wanted: impl Fn(&Queue) -> bool) -> Result<(), CallError> {
-        let wanted = self.all.iter().filter(|queue| is_wanted(queue));
-        let waits = wanted.map(|queue| queue.with(|mut queue| queue.wait_idle()));
-        waits.fold(Ok(()), Result::and).during("vkQueueWaitIdle")
     }
 }
 

@@ -1,26 +1,26 @@
-//! A window's swapchain: asking the surface what it should be, and making it so.
+//! A window's swapchain, and replacing it.
 
 use super::{
-    acquired_image::{AcquireSignals, AcquiredImage},
+    choice::Choice,
+    deadline::Deadline,
     image::SwapchainImage,
-    queues::PresenterQueues,
+    queues::{DeviceParts, PresenterQueues},
+    retired::Retired,
 };
 use crate::{
     CallError, GpuInfo, PresentOptions, Result,
     driver::{
-        call::{During, guarded},
-        queues::QueueSet,
+        call::guarded,
         surface::{ReservedSurface, WindowSurface, support::surface_support},
     },
-    gpu::SurfaceSupport,
-    plan::swapchain::{self as plan, Settings, WindowFacts},
+    plan::swapchain::{self as plan, Settings},
 };
-use std::{rc::Rc, sync::Arc, time::Duration};
+use std::{mem, rc::Rc, sync::Arc};
 use vulkano::{
     Validated, VulkanError,
     device::DeviceOwned,
     image::{Image, view::ImageView},
-    swapchain::{PresentMode, Surface, Swapchain, SwapchainCreateInfo},
+    swapchain::{Surface, Swapchain, SwapchainCreateInfo},
 };
 
 const CREATE: &str = "vkCreateSwapchainKHR";
@@ -32,73 +32,27 @@ pub(crate) struct WindowSwapchain {
     /// Empty while there is no swapchain.
     images: Vec<Rc<SwapchainImage>>,
     views: Vec<Arc<ImageView>>,
+    retired: Retired,
     /// What the swapchain was made from. The app's adjustments may make it differ.
     built_from: Option<Settings>,
     choice: Choice,
     options: PresentOptions,
-    queues: PresenterQueues,
-    pub(super) gpu: GpuInfo,
-    pub(super) surface: ReservedSurface,
-}
-
-/// What the surface last offered, and what was chosen from that.
-struct Choice {
-    support: SurfaceSupport,
-    settings: Settings,
-    /// The window's size just then, if the driver will not report a change in it.
-    watched_size: Option<[u32; 2]>,
-}
-
-impl Choice {
-    fn new(
-        gpu: &GpuInfo,
-        queues: &PresenterQueues,
-        window: &WindowSurface,
-        options: &PresentOptions,
-        is_suboptimal: bool,
-    ) -> Result<Self> {
-        let surface = window.get_or_create()?;
-        queues.check_presents(&surface)?;
-        // Before the surface is asked, so that a resize in between is seen. On Apple's systems this
-        // would wait for the main thread.
-        let size_before =
-            (is_suboptimal && !cfg!(target_vendor = "apple")).then(|| window.window_size());
-        let support = surface_support(queues.device().physical_device(), &surface)?;
-        // A surface with no size of its own never goes out of date.
-        let size = support.current_extent().is_none().then(|| window.window_size()).flatten();
-        let facts = WindowFacts { size, is_transparent: window.is_transparent() };
-        let settings = plan::choose(options, gpu, &support, facts);
-        let settings = settings.map_err(|reason| queues.cannot_present(reason))?;
-        Ok(Self { support, settings, watched_size: size.or(size_before.flatten()) })
-    }
-}
-
-/// What a presenter would make its swapchain from. `None` while the window has no size.
-pub(crate) fn swapchain_create_info(
-    gpu: &GpuInfo,
-    queues: &QueueSet,
-    window: &WindowSurface,
-    options: &PresentOptions,
-) -> Result<Option<SwapchainCreateInfo>> {
-    let queues = PresenterQueues::new(queues, &*window.get_or_create()?, options)?;
-    let Choice { settings, .. } = Choice::new(gpu, &queues, window, options, false)?;
-    Ok(settings
-        .has_extent()
-        .then(|| plan::create_info(options, &settings, queues.image_families())))
+    queues: Rc<PresenterQueues>,
+    gpu: GpuInfo,
+    surface: ReservedSurface,
 }
 
 impl WindowSwapchain {
     /// Chooses the settings, and makes no swapchain yet.
     pub fn new(
-        gpu: &GpuInfo,
-        queues: &QueueSet,
+        parts: DeviceParts<'_>,
         window: &Arc<WindowSurface>,
         options: PresentOptions,
     ) -> Result<Self> {
         let surface = window.reserve()?;
         let choose = || -> Result<_> {
-            let queues = PresenterQueues::new(queues, &*surface.get_or_create()?, &options)?;
-            Ok((Choice::new(gpu, &queues, &surface, &options, false)?, queues))
+            let queues = PresenterQueues::new(parts, &*surface.get_or_create()?, &options)?;
+            Ok((Choice::new(parts.gpu, &queues, &surface, &options, false)?, queues))
         };
         let (choice, queues) = match choose() {
             Err(error) if error.code() == Some(VulkanError::SurfaceLost) => {
@@ -107,14 +61,16 @@ impl WindowSwapchain {
             }
             chosen => chosen?,
         };
+        choice.log_offer();
         Ok(Self {
             images: Vec::new(),
             views: Vec::new(),
+            retired: Retired::default(),
             built_from: None,
             choice,
             options,
-            queues,
-            gpu: gpu.clone(),
+            queues: Rc::new(queues),
+            gpu: parts.gpu.clone(),
             surface,
         })
     }
@@ -123,11 +79,15 @@ impl WindowSwapchain {
         self.images.first().map(|image| image.swapchain())
     }
 
+    pub(super) fn images(&self) -> &[Rc<SwapchainImage>] {
+        &self.images
+    }
+
     pub(super) fn views(&self) -> &[Arc<ImageView>] {
         &self.views
     }
 
-    pub(super) fn queues(&self) -> &PresenterQueues {
+    pub(super) fn queues(&self) -> &Rc<PresenterQueues> {
         &self.queues
     }
 
@@ -135,7 +95,16 @@ impl WindowSwapchain {
         &self.options
     }
 
-    pub(super) fn window(&self) -> &WindowSurface {
+    /// Follow a change with [`choose_again`](Self::choose_again).
+    pub(super) fn options_mut(&mut self) -> &mut PresentOptions {
+        &mut self.options
+    }
+
+    pub(super) fn gpu(&self) -> &GpuInfo {
+        &self.gpu
+    }
+
+    pub(super) fn window(&self) -> &ReservedSurface {
         &self.surface
     }
 
@@ -151,15 +120,8 @@ impl WindowSwapchain {
             usage: swapchain.image_usage(),
             composite_alpha: swapchain.composite_alpha(),
             transform: swapchain.pre_transform(),
+            second_view: self.built_from.and_then(|settings| settings.second_view),
         }
-    }
-
-    pub(super) fn set_size(&mut self, size: [u32; 2]) {
-        self.options.set_size(size);
-    }
-
-    pub(super) fn set_present_modes(&mut self, modes: Vec<PresentMode>) {
-        self.options.set_present_modes(modes);
     }
 
     /// Whether the window's size has changed where the driver would not say so.
@@ -175,7 +137,11 @@ impl WindowSwapchain {
     /// Asks the surface again, and makes a new surface if there is none.
     pub(super) fn choose_again(&mut self, is_suboptimal: bool) -> Result<()> {
         let Self { gpu, queues, surface, options, .. } = self;
-        self.choice = Choice::new(gpu, queues, surface, options, is_suboptimal)?;
+        let choice = Choice::new(gpu, queues, surface, options, is_suboptimal)?;
+        if choice.offer() != self.choice.offer() {
+            choice.log_offer();
+        }
+        self.choice = choice;
         Ok(())
     }
 
@@ -194,28 +160,33 @@ impl WindowSwapchain {
         active.is_some_and(|swapchain| !self.can_retire(&swapchain))
     }
 
-    /// Presents signal no fence, so only an idle queue shows that they are done.
-    pub(super) fn wait_for_presents(&self) -> Result<(), CallError> {
-        self.queues.present().with(|mut queue| queue.wait_idle()).during("vkQueueWaitIdle")
+    /// Lets go of the swapchain, which is freed once its presents have finished.
+    pub(super) fn retire(&mut self) {
+        self.views.clear();
+        self.retired.add(mem::take(&mut self.images), &self.queues);
     }
 
-    /// Drops the swapchain and the surface. No present may be pending.
-    pub(super) fn release(&mut self) {
-        self.drop_images();
-        self.surface.release();
+    pub(super) fn free_retired(&mut self, deadline: Deadline) -> Result<(), CallError> {
+        self.retired.free_all(&self.queues, deadline)
     }
 
-    /// Makes a swapchain from the last choice, which has an extent. No present may be pending.
+    /// Waits until one more swapchain may be retired.
+    pub(super) fn make_room(&mut self, deadline: Deadline) -> Result<(), CallError> {
+        self.retired.make_room(&self.queues, deadline)
+    }
+
+    /// Makes a swapchain from the last choice, which has an extent. It waits for nothing.
     pub(super) fn rebuild(&mut self) -> Result<()> {
         let surface = self.surface.get_or_create()?;
         // This may also be the last presenter's, if the app has kept its images.
         let old = self.surface.active_swapchain().filter(|old| self.can_retire(old));
-        let created = self.create(&surface, old.as_ref());
+        let info = self.choice.create_info(&self.options, &self.queues, &surface)?;
+        let created = self.create(info, &surface, old.as_ref());
         let reached_driver = created.as_ref().err().is_none_or(|error| error.code().is_some());
         if reached_driver && old.is_some() {
             // It is retired even if the call failed.
             self.surface.set_active_swapchain(None);
-            self.drop_images();
+            self.retire();
         }
         let (swapchain, images) = match created {
             Ok(created) => created,
@@ -230,29 +201,11 @@ impl WindowSwapchain {
             }
         };
         self.surface.set_active_swapchain(Some(&swapchain));
-
-        let wrap =
-            |(image, index)| SwapchainImage::new(swapchain.clone(), index, image).map(Rc::new);
-        self.images = images.into_iter().zip(0..).map(wrap).collect::<Result<_, _>>()?;
+        self.images = SwapchainImage::all(swapchain, images, self.choice.settings.second_view)?;
         self.views = self.images.iter().map(|image| image.view().clone()).collect();
         self.built_from = Some(self.choice.settings);
+        log::debug!("the new swapchain has {}", self.settings());
         Ok(())
-    }
-
-    pub(super) fn acquire(
-        &self,
-        signals: &AcquireSignals,
-        timeout: Option<Duration>,
-    ) -> Result<AcquiredImage, CallError> {
-        let no_images =
-            || CallError::refused("vkGetSwapchainImagesKHR", "the driver gave no images");
-        let swapchain = self.swapchain().ok_or_else(no_images)?;
-        AcquiredImage::acquire(swapchain, &self.images, signals, self.queues.graphics(), timeout)
-    }
-
-    fn drop_images(&mut self) {
-        self.images.clear();
-        self.views.clear();
     }
 
     fn can_retire(&self, swapchain: &Swapchain) -> bool {
@@ -262,11 +215,10 @@ impl WindowSwapchain {
 
     fn create(
         &self,
+        info: SwapchainCreateInfo,
         surface: &Arc<Surface>,
         old: Option<&Arc<Swapchain>>,
     ) -> Result<(Arc<Swapchain>, Vec<Arc<Image>>), CallError> {
-        let Choice { support, settings, .. } = &self.choice;
-        let info = plan::create_info(&self.options, settings, self.queues.image_families());
         let device = self.queues.device();
         guarded(CREATE, || {
             let checked = match old {
@@ -274,7 +226,7 @@ impl WindowSwapchain {
                 None => Swapchain::new(device.clone(), surface.clone(), info.clone()),
             };
             if !checked.as_ref().is_err_and(blames_remembered_offer)
-                || !plan::allows(support, &info)
+                || !plan::allows(&self.choice.support, &info)
             {
                 return checked;
             }
@@ -287,6 +239,16 @@ impl WindowSwapchain {
                 }
             }?)
         })
+    }
+}
+
+impl Drop for WindowSwapchain {
+    /// The presenter has retired the swapchain, and waited for what it could.
+    fn drop(&mut self) {
+        if !self.retired.is_empty() {
+            log::warn!("the GPU has not finished presenting; leaking the swapchain and the device");
+            mem::forget((mem::take(&mut self.retired), self.queues.clone()));
+        }
     }
 }
 

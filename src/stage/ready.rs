@@ -4,7 +4,7 @@ use super::Windowed;
 use crate::{
     GpuInfo, Messages, PresentOptions, Presenter, RawWindow, Report, Result,
     driver::{instance::Vulkan, queues::QueueSet, surface::WindowSurface},
-    present::{self, WindowSwapchain},
+    present::{self, DeviceParts, Ledger, WindowSwapchain},
     queue::Request,
 };
 use std::sync::{Arc, OnceLock};
@@ -24,7 +24,7 @@ use winit::window::Window;
 /// A logical device and its queues, as plain vulkano objects.
 ///
 /// Clone what you need out of it. It, its presenters and those objects can be dropped in any order.
-/// `Kind` differs from its default only on the compute-only route.
+/// Dropping it waits for the queues, and leaks the device if the GPU has hung. `Kind` differs from its default only on the compute-only route.
 ///
 /// ```
 /// use vkstage::{Builder, queue};
@@ -46,11 +46,12 @@ pub struct Ready<Kind = Windowed> {
     command_buffer_allocator: OnceLock<Arc<StandardCommandBufferAllocator>>,
     descriptor_set_allocator: OnceLock<Arc<StandardDescriptorSetAllocator>>,
     pub(super) queues: QueueSet,
+    /// After the queues, as it has to be the last to hold them.
+    ledger: Arc<Ledger>,
     device: Arc<Device>,
     kind: Kind,
     report: Report,
     for_presenters: ForPresenters,
-    /// Last, so that it hears what validation says as the rest is dropped.
     vulkan: Vulkan,
 }
 
@@ -127,6 +128,7 @@ impl<Kind> Ready<Kind> {
             memory_allocator: OnceLock::new(),
             command_buffer_allocator: OnceLock::new(),
             descriptor_set_allocator: OnceLock::new(),
+            ledger: Ledger::new(queues.all()),
             queues,
             device,
             kind,
@@ -282,7 +284,7 @@ impl Ready {
         options: PresentOptions,
     ) -> Result<Option<SwapchainCreateInfo>> {
         let options = options.requiring_one_of(&self.for_presenters.required_formats);
-        present::swapchain_create_info(self.gpu(), &self.queues, self.kind.first()?, &options)
+        present::swapchain_create_info(self.parts(), self.kind.first()?, &options)
     }
 
     /// Makes a presenter for the first window, after a plain `build` or once the last is dropped.
@@ -292,7 +294,7 @@ impl Ready {
     /// As for [`presenter_for`](Self::presenter_for), or [`Window`](crate::Error::Window) if the
     /// window has been released.
     pub fn presenter(&self, options: PresentOptions) -> Result<Presenter> {
-        Ok(self.start_presenter(self.kind.first()?, options)?.started())
+        self.later_presenter(self.kind.first()?, options)
     }
 
     /// Makes a presenter for another window on this device. Drop both to close the window.
@@ -328,7 +330,7 @@ impl Ready {
         options: PresentOptions,
     ) -> Result<Presenter> {
         let window = self.kind.surface_for(self.instance(), window);
-        Ok(self.start_presenter(&window, options)?.started())
+        self.later_presenter(&window, options)
     }
 
     /// A presenter that has proved that this GPU can give an image.
@@ -341,6 +343,20 @@ impl Ready {
         Ok(presenter.with_first_image(has_fallback)?.started())
     }
 
+    fn later_presenter(
+        &self,
+        window: &Arc<WindowSurface>,
+        options: PresentOptions,
+    ) -> Result<Presenter> {
+        let presenter = self.start_presenter(window, options);
+        presenter.map(Presenter::started).map_err(|error| self.vulkan.explain(error))
+    }
+
+    fn parts(&self) -> DeviceParts<'_> {
+        let allocator = self.command_buffer_allocator();
+        DeviceParts { gpu: self.gpu(), queues: &self.queues, ledger: &self.ledger, allocator }
+    }
+
     fn start_presenter(
         &self,
         window: &Arc<WindowSurface>,
@@ -350,7 +366,7 @@ impl Ready {
         if self.kind.first().is_ok_and(|first| Arc::ptr_eq(first, window)) {
             options = options.requiring_one_of(required_formats);
         }
-        let swapchain = WindowSwapchain::new(self.gpu(), &self.queues, window, options)?;
-        Presenter::new(self.vulkan.clone(), swapchain, gpu_advice.clone())
+        let swapchain = WindowSwapchain::new(self.parts(), window, options)?;
+        Presenter::new(swapchain, gpu_advice.clone())
     }
 }

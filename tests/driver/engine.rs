@@ -60,7 +60,7 @@ fn the_apps_own_instance_and_surface() {
 #[test]
 fn a_headless_surface_where_the_driver_has_one() {
     let driver = Simulation::new().start();
-    assert_snapshot!(validated().library(driver.library()).headless().unwrap_err(), @"required instance extensions are missing: VK_EXT_headless_surface. Update the GPU's driver and the Vulkan loader");
+    assert_snapshot!(steady(validated().library(driver.library()).headless().unwrap_err()), @"required instance extensions are missing: VK_EXT_headless_surface. Update the GPU's driver and the Vulkan loader");
 
     let driver = Simulation::new().headless().start();
     let selected = validated().library(driver.library()).headless().unwrap().select().unwrap();

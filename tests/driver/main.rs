@@ -9,7 +9,6 @@ mod frames;
 mod gpus;
 mod machines;
 mod model;
-mod offscreen;
 mod platform;
 mod recovery;
 mod renderer;

@@ -19,7 +19,6 @@ use vkstage::{
             PrimaryAutoCommandBuffer,
         },
         image::ImageUsage,
-        sync::GpuFuture,
     },
 };
 
@@ -59,19 +58,13 @@ pub fn commands(ready: &Ready) -> Commands {
 }
 
 /// Clears the frame to red, and then records `more`.
-pub fn work(
-    ready: &Ready,
-    frame: Frame,
-    more: impl FnOnce(&mut Commands, &Frame),
-) -> Box<dyn GpuFuture> {
-    let mut commands = commands(ready);
+pub fn work(frame: Frame, more: impl FnOnce(&mut Commands, &Frame)) -> Frame {
     let red = ClearColorImageInfo {
         clear_value: [1.0, 0.0, 0.0, 1.0].into(),
         ..ClearColorImageInfo::image(frame.image().clone())
     };
-    commands.clear_color_image(red).unwrap();
-    more(&mut commands, &frame);
-    frame.then_execute(ready.graphics_queue().clone(), commands.build().unwrap()).unwrap().boxed()
+    more(frame.record().unwrap().clear_color_image(red).unwrap(), &frame);
+    frame
 }
 
 /// Shows a frame if there is one, and returns whether its images were new.

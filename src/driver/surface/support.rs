@@ -2,7 +2,7 @@
 
 use crate::{CallError, driver::call::During, gpu::SurfaceSupport};
 use ash::vk;
-use std::ptr;
+use std::{ops::RangeInclusive, ptr};
 use vulkano::{
     VulkanObject,
     device::physical::PhysicalDevice,
@@ -10,6 +10,7 @@ use vulkano::{
     swapchain::{ColorSpace, PresentMode, Surface, SurfaceTransforms},
 };
 
+const CAPABILITIES: &str = "vkGetPhysicalDeviceSurfaceCapabilitiesKHR";
 const SUPPORT: &str = "vkGetPhysicalDeviceSurfaceSupportKHR";
 
 /// vulkano remembers the answer, so the driver is asked once for each surface.
@@ -30,7 +31,6 @@ pub(crate) fn surface_support(
     physical: &PhysicalDevice,
     surface: &Surface,
 ) -> Result<SurfaceSupport, CallError> {
-    const CAPABILITIES: &str = "vkGetPhysicalDeviceSurfaceCapabilitiesKHR";
     let queries = Queries::new(physical, surface)?;
     let formats = queries.formats()?;
     let present_modes = queries.present_modes()?;
@@ -39,12 +39,11 @@ pub(crate) fn surface_support(
     let transform = SurfaceTransforms::from(raw.current_transform).into_iter().next();
     let transform = transform
         .ok_or_else(|| CallError::refused(CAPABILITIES, "the driver gave no known transform"))?;
-    let max_images = if raw.max_image_count == 0 { u32::MAX } else { raw.max_image_count };
     let current = [raw.current_extent.width, raw.current_extent.height];
     Ok(SurfaceSupport {
         formats,
         present_modes,
-        image_count: raw.min_image_count..=max_images,
+        image_count: image_count(&raw),
         current_extent: Some(current).filter(|extent| !extent.contains(&u32::MAX)),
         extent_range: [
             raw.min_image_extent.width..=raw.max_image_extent.width,
@@ -55,6 +54,33 @@ pub(crate) fn surface_support(
         transform,
         supported_transforms: raw.supported_transforms.into(),
     })
+}
+
+/// How many images a swapchain may have in `mode`, which the surface offers. `None` if the instance
+/// cannot ask.
+pub(crate) fn image_count_in(
+    physical: &PhysicalDevice,
+    surface: &Surface,
+    mode: PresentMode,
+) -> Result<Option<RangeInclusive<u32>>, CallError> {
+    let instance = physical.instance();
+    if !instance.enabled_extensions().ext_surface_maintenance1 {
+        return Ok(None);
+    }
+    Queries::new(physical, surface)?;
+    let functions = &instance.fns().khr_get_surface_capabilities2;
+    let query = functions.get_physical_device_surface_capabilities2_khr;
+    let mut mode = vk::SurfacePresentModeEXT::default().present_mode(mode.into());
+    let info = vk::PhysicalDeviceSurfaceInfo2KHR::default().surface(surface.handle());
+    let mut raw = vk::SurfaceCapabilities2KHR::default();
+    // SAFETY: see `Queries`. The extension depends on the one that has this call.
+    unsafe { query(physical.handle(), &info.push_next(&mut mode), &mut raw) }
+        .during(CAPABILITIES)?;
+    Ok(Some(image_count(&raw.surface_capabilities)))
+}
+
+fn image_count(raw: &vk::SurfaceCapabilitiesKHR) -> RangeInclusive<u32> {
+    raw.min_image_count..=if raw.max_image_count == 0 { u32::MAX } else { raw.max_image_count }
 }
 
 /// A GPU and a surface of one instance, where the GPU presents to the surface. That is all that

@@ -3,14 +3,20 @@
 //! It has no driver and no clock of its own. The presenter reports each [`Event`], and carries out
 //! the [`Step`] that it gets back.
 
+mod fault;
+mod outage;
 mod repair;
 mod suboptimal;
 #[cfg(test)]
 mod tests;
 mod timeouts;
 
+pub(crate) use fault::Operation;
 pub(crate) use repair::Repair;
+pub(crate) use timeouts::HANG;
 
+use fault::Fault;
+use outage::Outage;
 use std::time::{Duration, Instant};
 use suboptimal::Suboptimal;
 use timeouts::Timeouts;
@@ -18,10 +24,11 @@ use vulkano::VulkanError;
 
 /// How many repairs one call makes before it leaves the rest to the next call.
 const REPAIRS_PER_CALL: u32 = 4;
-/// How many rebuilds or acquires in a row may fail. A resize can outrun a few.
-const FAILURES_ALLOWED: u32 = 30;
-/// How many presents in a row may lose a surface that was new.
-const LOST_PRESENTS_ALLOWED: u32 = 3;
+/// How many failures in a row are tried again with no pause. A resize can outrun a few.
+const PROMPT_RETRIES: u32 = 3;
+/// When to ask again after a wait for the GPU. The waiting is done in `acquire`, which hears at once
+/// when the GPU is done.
+const BUSY_PAUSE: Duration = Duration::from_millis(1);
 /// How many out-of-date answers in a row are taken for a resize, and rebuilt for with no pause.
 const PROMPT_REBUILDS: u32 = 8;
 
@@ -29,8 +36,8 @@ const PROMPT_REBUILDS: u32 = 8;
 pub(crate) enum Event {
     /// The app calls for a frame.
     FrameWanted,
-    /// The app let go of a frame that was not presented.
-    FrameDropped,
+    /// An image was neither presented nor could be used for another frame.
+    ImageLost,
     /// The app has its presenter, so no other GPU will be tried.
     Started,
     /// The window or the app's options may call for other settings.
@@ -41,7 +48,7 @@ pub(crate) enum Event {
     Resumed,
 
     SurfaceReleased,
-    /// The surface has no size, so it can have no swapchain.
+    /// The surface has no size that the GPU can draw to, so it can have no swapchain.
     NoExtent,
     /// A check found that the swapchain is still right.
     Unchanged,
@@ -55,19 +62,11 @@ pub(crate) enum Event {
     Presented {
         is_suboptimal: bool,
     },
-    /// A repair or an acquire did not get its answer in time.
+    /// A repair or an acquire ran out of time while the GPU was working on earlier frames.
+    Busy,
+    /// The same while it was not, so that it is the window system that has not answered.
     TimedOut,
     Failed(Operation, Option<VulkanError>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Operation {
-    /// Asking the surface, or making it or a swapchain.
-    Create,
-    Acquire,
-    Present,
-    /// A repair whose failure is not the driver's, so that trying again cannot cure it.
-    Other,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,7 +75,7 @@ pub(crate) enum Step {
     Acquire,
     /// There is nothing more to do in this call.
     Return,
-    /// The same, and the log should say that the swapchain stays out of date.
+    /// The same, and the log should say that the trouble is lasting.
     Warn,
     /// Give the app the error.
     Fail,
@@ -85,8 +84,10 @@ pub(crate) enum Step {
 #[derive(Clone, Debug)]
 pub(crate) struct Recovery {
     pending: Option<Repair>,
+    cause: &'static str,
     repairs_left: u32,
     is_starting: bool,
+    has_shown_a_frame: bool,
     is_suspended: bool,
     is_occluded: bool,
     is_minimized: bool,
@@ -101,8 +102,9 @@ struct Trouble {
     since: Option<Instant>,
     paused_until: Option<Instant>,
     out_of_date: u32,
-    failures: u32,
-    lost_presents: u32,
+    outage: Outage,
+    /// Whether the last call ended in a wait for the GPU.
+    is_busy: bool,
 }
 
 impl Recovery {
@@ -110,8 +112,10 @@ impl Recovery {
     pub fn new(acquire_timeout: Option<Duration>) -> Self {
         Self {
             pending: Some(Repair::Rebuild),
+            cause: "the presenter is new",
             repairs_left: REPAIRS_PER_CALL,
             is_starting: true,
+            has_shown_a_frame: false,
             is_suspended: false,
             is_occluded: false,
             is_minimized: false,
@@ -129,11 +133,10 @@ impl Recovery {
                 return self.begin_call(now);
             }
             Event::Resumed => {}
-            // Without an extension, only a new swapchain gets an unpresented image back.
-            Event::FrameDropped => self.needs(Repair::Rebuild),
+            Event::ImageLost => self.needs(Repair::Rebuild, "an image was not presented"),
             Event::Started => self.is_starting = false,
             Event::Changed => {
-                self.needs(Repair::Check);
+                self.needs(Repair::Check, "the window or an option has changed");
                 self.trouble.paused_until = None;
             }
             Event::Occluded(is_occluded) => {
@@ -143,7 +146,8 @@ impl Recovery {
             Event::Minimized(is_minimized) => self.is_minimized = is_minimized,
             Event::Suspended => {
                 self.is_suspended = true;
-                self.pending = Some(Repair::Rebuild);
+                // Again, in case the wait for the last frames has failed.
+                self.needs(Repair::ReleaseSurface, "the app was suspended");
                 self.trouble = Trouble::default();
             }
             Event::SurfaceReleased => {
@@ -151,7 +155,7 @@ impl Recovery {
                 return Step::Repair(Repair::Rebuild);
             }
             Event::NoExtent => {
-                self.needs(Repair::Rebuild);
+                self.needs(Repair::Rebuild, "the window had no size that fits");
                 return self.no_frame(now);
             }
             Event::Unchanged => return self.repaired(false),
@@ -159,10 +163,19 @@ impl Recovery {
             Event::Acquired { was_presented } => self.timeouts.acquired(was_presented),
             Event::Presented { is_suboptimal } => {
                 self.trouble = Trouble::default();
-                self.pending = self.pending.max(self.suboptimal.presented(is_suboptimal));
+                self.has_shown_a_frame = true;
+                if let Some(repair) = self.suboptimal.presented(is_suboptimal) {
+                    self.needs(repair, "the driver calls the last one suboptimal");
+                }
+            }
+            Event::Busy => {
+                self.trouble.is_busy = self.timeouts.busy(now);
+                return self.no_frame(now);
             }
             Event::TimedOut => {
-                self.pending = self.pending.max(self.timeouts.timed_out(now));
+                if let Some(repair) = self.timeouts.timed_out(now) {
+                    self.needs(repair, "the last one gives no images");
+                }
                 return self.no_frame(now);
             }
             Event::Failed(operation, code) => return self.failed(operation, code, now),
@@ -170,7 +183,12 @@ impl Recovery {
         Step::Return
     }
 
-    /// How long to wait for the window system in the step at hand.
+    /// Why the repair at hand is needed.
+    pub fn cause(&self) -> &'static str {
+        self.cause
+    }
+
+    /// How long the call at hand may wait in all.
     pub fn timeout(&self) -> Option<Duration> {
         self.timeouts.current()
     }
@@ -188,15 +206,21 @@ impl Recovery {
     /// When to ask for a frame again. `None` unless the last one failed to be shown.
     pub fn retry_at(&self, now: Instant) -> Option<Instant> {
         let since = self.trouble.since?;
+        if self.trouble.is_busy {
+            return Some(now + BUSY_PAUSE);
+        }
         let paused_until = self.trouble.paused_until.filter(|&until| until > now);
         Some(paused_until.unwrap_or(now + pause(now - since)))
     }
 
-    fn needs(&mut self, repair: Repair) {
-        self.pending = self.pending.max(Some(repair));
+    fn needs(&mut self, repair: Repair, cause: &'static str) {
+        if self.pending < Some(repair) {
+            (self.pending, self.cause) = (Some(repair), cause);
+        }
     }
 
     fn begin_call(&mut self, now: Instant) -> Step {
+        self.trouble.is_busy = false;
         if self.is_suspended || self.is_occluded || self.is_minimized {
             return self.no_frame(now);
         }
@@ -228,19 +252,18 @@ impl Recovery {
     }
 
     fn failed(&mut self, operation: Operation, code: Option<VulkanError>, now: Instant) -> Step {
-        use VulkanError::{
-            DeviceLost, FullScreenExclusiveModeLost, OutOfDate, OutOfHostMemory, SurfaceLost,
-        };
         self.no_frame(now);
-        // The swapchain may be retired, or short of an image.
-        self.needs(Repair::Rebuild);
-        let step = match (operation, code) {
-            (_, Some(OutOfDate | FullScreenExclusiveModeLost)) => self.out_of_date(now),
-            (_, Some(SurfaceLost)) => self.surface_lost(operation),
-            (_, Some(DeviceLost | OutOfHostMemory)) => Some(Step::Fail),
-            // Drivers give all sorts of codes when the window changes under the call.
-            (Operation::Create, _) if !self.is_starting => self.count_failure(FAILURES_ALLOWED),
-            _ => Some(Step::Fail),
+        let fault = Fault::of(operation, code);
+        // Even after a final error, the swapchain may be retired or short of an image.
+        match fault {
+            Fault::OutOfDate => self.needs(Repair::Rebuild, "the last one is out of date"),
+            Fault::SurfaceLost => self.needs(Repair::ReleaseSurface, "the surface was lost"),
+            Fault::MayPass | Fault::Final => self.needs(Repair::Rebuild, "a call has failed"),
+        }
+        let step = match fault {
+            Fault::OutOfDate => self.out_of_date(now),
+            Fault::Final => Some(Step::Fail),
+            Fault::SurfaceLost | Fault::MayPass => self.ride_out(fault, operation, now),
         };
         match step {
             Some(step) => step,
@@ -252,7 +275,7 @@ impl Recovery {
     /// Never fatal: NVIDIA's driver says it for as long as a window is hidden.
     fn out_of_date(&mut self, now: Instant) -> Option<Step> {
         let trouble = &mut self.trouble;
-        trouble.failures = 0;
+        trouble.outage = Outage::default();
         trouble.out_of_date = trouble.out_of_date.saturating_add(1);
         if trouble.out_of_date > PROMPT_REBUILDS {
             trouble.paused_until = Some(now + pause(now - trouble.since.unwrap_or(now)));
@@ -260,24 +283,26 @@ impl Recovery {
         (trouble.out_of_date == PROMPT_REBUILDS + 1).then_some(Step::Warn)
     }
 
-    fn surface_lost(&mut self, operation: Operation) -> Option<Step> {
-        self.needs(Repair::ReleaseSurface);
-        if operation == Operation::Present {
-            return count(&mut self.trouble.lost_presents, LOST_PRESENTS_ALLOWED);
+    /// Once an outage has lasted too long, each failure is an error until a frame is shown.
+    fn ride_out(&mut self, fault: Fault, operation: Operation, now: Instant) -> Option<Step> {
+        let outage = &mut self.trouble.outage;
+        let failures = outage.count_failure(now);
+        let gives_up = if self.is_starting {
+            // Another GPU may be waiting, and one new surface shows that the fault is this one's.
+            fault != Fault::SurfaceLost || failures > 1
+        } else if operation == Operation::Present && !self.has_shown_a_frame {
+            failures > PROMPT_RETRIES
+        } else {
+            outage.is_too_long()
+        };
+        if gives_up {
+            return Some(Step::Fail);
         }
-        // At the start, one new surface is enough to show that the fault is the GPU's.
-        self.count_failure(if self.is_starting { 1 } else { FAILURES_ALLOWED })
+        if failures > PROMPT_RETRIES {
+            self.trouble.paused_until = Some(now + pause(outage.lasted()));
+        }
+        (failures == PROMPT_RETRIES + 1).then_some(Step::Warn)
     }
-
-    fn count_failure(&mut self, allowed: u32) -> Option<Step> {
-        count(&mut self.trouble.failures, allowed)
-    }
-}
-
-/// Counts a failure. Past what is allowed, each is an error until a frame is shown.
-fn count(failures: &mut u32, allowed: u32) -> Option<Step> {
-    *failures = failures.saturating_add(1);
-    (*failures > allowed).then_some(Step::Fail)
 }
 
 /// Short while the trouble is new, so that a resize stays smooth, and long once it has lasted.

@@ -5,8 +5,8 @@
 
 use super::Repair;
 
-/// Some drivers turn suboptimal a few frames into each new swapchain. After this many rebuilds that
-/// did not last, there are no more.
+/// A new swapchain may turn suboptimal again after a few frames. After this many rebuilds that did
+/// not last, there are no more.
 const FUTILE_REBUILDS: u32 = 3;
 /// How many optimal frames in a row show that a rebuild has lasted.
 const LASTING_FRAMES: u32 = 120;

@@ -190,7 +190,7 @@ fn a_rebuild_is_tried_again_but_not_for_ever_nor_at_the_start() {
     model.lasting = |_| Answer::Error(InitializationFailed);
     model.queries = 0;
     while model.frame() == Outcome::NotShown {}
-    assert_eq!(model.queries, FAILURES_ALLOWED + 1);
+    assert_eq!(model.queries, 31);
 
     model.recovery = Recovery::new(None);
     model.queries = 0;
@@ -276,7 +276,7 @@ enum Action {
 
 fn action() -> impl Strategy<Value = Action> {
     let events = vec![
-        Event::FrameDropped,
+        Event::ImageLost,
         Event::Changed,
         Event::Occluded(true),
         Event::Occluded(false),

@@ -1,8 +1,11 @@
-//! How long to wait for an image, and when a swapchain that gives none is rebuilt.
+//! How long to wait for the GPU and for an image, and when a swapchain that gives none is rebuilt.
 
 use super::Repair;
 use std::time::{Duration, Instant};
 
+/// A GPU that finishes nothing for this long is no longer waited for. It leaves room for frames of
+/// 3 seconds, and lets an app close within 5.
+pub(crate) const HANG: Duration = Duration::from_millis(3500);
 /// A rebuild takes this many time-outs in a row, over at least `FIRST_PATIENCE`. Either alone is
 /// normal: one for a slow frame, and many for an app that polls.
 const TIMEOUTS_BEFORE_REBUILD: u32 = 3;
@@ -17,6 +20,9 @@ pub(super) struct Timeouts {
     /// Set by a time-out, until an image comes back from the window system. A hidden window then
     /// costs the others no more waiting.
     is_polling: bool,
+    /// When the first of the waits for the GPU since the last image ran out.
+    busy_since: Option<Instant>,
+    is_hung: bool,
     patience: Duration,
     streak: Option<Streak>,
 }
@@ -25,16 +31,22 @@ pub(super) struct Timeouts {
 struct Streak {
     count: u32,
     first_ended: Instant,
-    first_took: Duration,
 }
 
 impl Timeouts {
     pub fn new(full: Option<Duration>) -> Self {
-        Self { full, is_polling: false, patience: FIRST_PATIENCE, streak: None }
+        Self {
+            full,
+            is_polling: false,
+            busy_since: None,
+            is_hung: false,
+            patience: FIRST_PATIENCE,
+            streak: None,
+        }
     }
 
     pub fn current(&self) -> Option<Duration> {
-        self.full.map(|full| if self.is_polling { Duration::ZERO } else { full })
+        self.full.map(|full| if self.is_polling || self.is_hung { Duration::ZERO } else { full })
     }
 
     pub fn is_timing_out(&self) -> bool {
@@ -42,7 +54,7 @@ impl Timeouts {
     }
 
     pub fn acquired(&mut self, was_presented: bool) {
-        self.streak = None;
+        (self.streak, self.busy_since, self.is_hung) = (None, None, false);
         // A new swapchain has images to give even while its window is hidden.
         if was_presented {
             self.is_polling = false;
@@ -50,12 +62,19 @@ impl Timeouts {
         }
     }
 
+    /// Returns whether the GPU is still worth waiting for. A new swapchain would not help it.
+    pub fn busy(&mut self, now: Instant) -> bool {
+        self.streak = None;
+        self.is_hung = now - *self.busy_since.get_or_insert(now) >= HANG;
+        !self.is_hung
+    }
+
     pub fn timed_out(&mut self, now: Instant) -> Option<Repair> {
-        let first_took = self.current().unwrap_or_default();
         self.is_polling = true;
-        let streak = self.streak.get_or_insert(Streak { count: 0, first_ended: now, first_took });
+        let streak = self.streak.get_or_insert(Streak { count: 0, first_ended: now });
         streak.count = streak.count.saturating_add(1);
-        let waited = streak.first_took.saturating_add(now - streak.first_ended);
+        // The first may have been spent on the GPU, so it does not count.
+        let waited = now - streak.first_ended;
         if streak.count < TIMEOUTS_BEFORE_REBUILD || waited < self.patience {
             return None;
         }

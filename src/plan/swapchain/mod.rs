@@ -6,11 +6,14 @@ pub(crate) use options::slot_count;
 pub use options::{PresentOptions, PresentPreference};
 
 use crate::{GpuInfo, Reason, gpu::SurfaceSupport, registry};
-use std::ops::RangeInclusive;
+use std::{fmt, ops::RangeInclusive};
 use vulkano::{
-    format::{Format, FormatFeatures},
+    format::{Format, FormatFeatures, NumericFormat},
     image::ImageUsage,
-    swapchain::{ColorSpace, CompositeAlpha, PresentMode, SurfaceTransform, SwapchainCreateInfo},
+    swapchain::{
+        ColorSpace, CompositeAlpha, PresentMode, SurfaceTransform, SwapchainCreateFlags,
+        SwapchainCreateInfo,
+    },
     sync::Sharing,
 };
 
@@ -24,6 +27,14 @@ pub(crate) struct Settings {
     pub usage: ImageUsage,
     pub composite_alpha: CompositeAlpha,
     pub transform: SurfaceTransform,
+    pub second_view: Option<SecondView>,
+}
+
+/// The UNORM view of an sRGB image, or the other way round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct SecondView {
+    pub format: Format,
+    pub usage: ImageUsage,
 }
 
 impl Settings {
@@ -31,19 +42,44 @@ impl Settings {
     pub fn has_extent(&self) -> bool {
         !self.extent.contains(&0)
     }
+
+    pub fn view_format(&self, kind: NumericFormat) -> Option<Format> {
+        let mut formats = [self.format].into_iter().chain(self.second_view.map(|view| view.format));
+        formats.find(|format| format.numeric_format_color() == Some(kind))
+    }
 }
+
+impl fmt::Display for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { format, color_space, present_mode, image_count, extent, usage, .. } = self;
+        write!(f, "{image_count} images of {}x{}, {format:?}", extent[0], extent[1])?;
+        if let Some(view) = self.second_view {
+            write!(f, " and {:?}", view.format)?;
+        }
+        write!(f, " in {color_space:?}, {present_mode:?}, {usage:?}")?;
+        write!(f, ", {:?} alpha, {:?} transform", self.composite_alpha, self.transform)
+    }
+}
+
+/// Formats that differ only in being sRGB or UNORM.
+const TWINS: [[Format; 2]; 3] = [
+    [Format::B8G8R8A8_SRGB, Format::B8G8R8A8_UNORM],
+    [Format::R8G8B8A8_SRGB, Format::R8G8B8A8_UNORM],
+    [Format::A8B8G8R8_SRGB_PACK32, Format::A8B8G8R8_UNORM_PACK32],
+];
 
 const DEFAULT_FORMATS: [(Format, ColorSpace); 2] = [
     (Format::B8G8R8A8_SRGB, ColorSpace::SrgbNonLinear),
     (Format::R8G8B8A8_SRGB, ColorSpace::SrgbNonLinear),
 ];
 
-/// What is known of the window behind a surface.
+/// What is known of the window behind a surface, and of the device.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct WindowFacts {
     /// It is used only if the surface has no size of its own.
     pub size: Option<[u32; 2]>,
     pub is_transparent: bool,
+    pub has_mutable_format: bool,
 }
 
 pub(crate) fn choose(
@@ -58,15 +94,19 @@ pub(crate) fn choose(
     let (format, color_space) = choose_format(options, gpu, surface)?;
     let optional_usage = options.optional_usage & surface.usage() & usage_of(gpu, format);
     let transform = choose_transform(options, surface);
+    let usage = options.required_usage | optional_usage;
+    let extent = choose_extent(surface, window.size.unwrap_or(options.size), transform);
+    let has_both_views = options.has_both_views && window.has_mutable_format;
     Ok(Settings {
         format,
         color_space,
         present_mode: choose_present_mode(options, surface)?,
         image_count: clamp(options.image_count.max(2), &surface.image_count()),
-        extent: choose_extent(surface, window.size.unwrap_or(options.size), transform),
-        usage: options.required_usage | optional_usage,
+        extent: fit_to_gpu(extent, gpu, surface),
+        usage,
         composite_alpha: choose_alpha(options, surface, window.is_transparent),
         transform,
+        second_view: second_view(gpu, format, usage).filter(|_| has_both_views),
     })
 }
 
@@ -77,7 +117,13 @@ pub(crate) fn create_info(
     settings: &Settings,
     families: &[u32],
 ) -> SwapchainCreateInfo {
+    let (flags, image_view_formats) = match settings.second_view {
+        Some(view) => (SwapchainCreateFlags::MUTABLE_FORMAT, vec![settings.format, view.format]),
+        None => Default::default(),
+    };
     options.adjustments.apply(SwapchainCreateInfo {
+        flags,
+        image_view_formats,
         min_image_count: settings.image_count,
         image_format: settings.format,
         image_color_space: settings.color_space,
@@ -92,6 +138,18 @@ pub(crate) fn create_info(
         present_mode: settings.present_mode,
         ..Default::default()
     })
+}
+
+/// Fits the number of images to the present mode. Mesa 25 and 26 need more images
+/// for Mailbox than they ask for in general. What is wrong in any mode is left for vulkano to refuse.
+pub(crate) fn fit_to_mode(
+    info: &mut SwapchainCreateInfo,
+    in_general: &SurfaceSupport,
+    in_mode: &RangeInclusive<u32>,
+) {
+    if in_general.image_count().contains(&info.min_image_count) {
+        info.min_image_count = clamp(info.min_image_count, in_mode);
+    }
 }
 
 /// Whether `info` passes all that vulkano checks against a surface, from the format on. It is false
@@ -157,6 +215,27 @@ fn choose_extent(
     }
     let [widths, heights] = surface.extent_range();
     [clamp(size[0], &widths), clamp(size[1], &heights)]
+}
+
+/// A surface's range may go beyond what the GPU can draw to. The result is 0 if no size suits both.
+fn fit_to_gpu(extent: [u32; 2], gpu: &GpuInfo, surface: &SurfaceSupport) -> [u32; 2] {
+    let limits = gpu.limits();
+    let framebuffer = [limits.max_framebuffer_width(), limits.max_framebuffer_height()];
+    let fitted = [0, 1].map(|side| {
+        let limits = [framebuffer[side], limits.max_image_dimension2_d()];
+        limits.into_iter().flatten().fold(extent[side], u32::min)
+    });
+    let is_too_small = |side: usize| {
+        fitted[side] < extent[side] && fitted[side] < *surface.extent_range()[side].start()
+    };
+    if is_too_small(0) || is_too_small(1) { [0, 0] } else { fitted }
+}
+
+fn second_view(gpu: &GpuInfo, format: Format, usage: ImageUsage) -> Option<SecondView> {
+    let twins = TWINS.iter().find(|twins| twins.contains(&format))?;
+    let format = twins[usize::from(twins[0] == format)];
+    let usage = usage & usage_of(gpu, format);
+    usage.contains(ImageUsage::COLOR_ATTACHMENT).then_some(SecondView { format, usage })
 }
 
 fn choose_format(

@@ -19,7 +19,7 @@ use vulkano::{
 /// | images | 3, or the nearest that the surface allows |
 /// | frames in flight | 2 |
 /// | transform | the identity, where the surface allows it |
-/// | acquire time-out | 1 second; none on Android |
+/// | acquire time-out | 1 second |
 ///
 /// winit cannot tell whether a window that the app opened is transparent, so for such a window
 /// `prefer(CompositeAlpha::PreMultiplied)`.
@@ -57,7 +57,9 @@ pub struct PresentOptions {
     pub(super) frames_in_flight: usize,
     pub(super) size: [u32; 2],
     pub(super) pre_rotates: bool,
-    pub(super) acquire_timeout: Option<Duration>,
+    pub(super) has_both_views: bool,
+    /// `None` until the app has chosen.
+    pub(super) acquire_timeout: Option<Option<Duration>>,
     pub(super) shared_with: Vec<Request>,
     pub(super) adjustments: Adjustments<SwapchainCreateInfo>,
 }
@@ -75,8 +77,8 @@ impl Default for PresentOptions {
             frames_in_flight: 2,
             size: [800, 600],
             pre_rotates: false,
-            // Old versions of Android log a warning for each acquire that has a time-out.
-            acquire_timeout: Some(Duration::from_secs(1)).filter(|_| !cfg!(target_os = "android")),
+            has_both_views: false,
+            acquire_timeout: None,
             shared_with: Vec::new(),
             adjustments: Adjustments::default(),
         }
@@ -130,7 +132,8 @@ impl PresentOptions {
     /// Lets the queues of `request` use the images too, as the graphics queue does. Pass the value
     /// that asked for them before `select`. An optional request that was not served is ignored.
     ///
-    /// Without this, [`present`](crate::Presenter::present) refuses work that ends on their family.
+    /// Without this, [`present`](crate::Presenter::present) refuses a pass that uses the image on
+    /// their family.
     ///
     /// ```
     /// # use vkstage::{Builder, PresentOptions, queue};
@@ -155,10 +158,36 @@ impl PresentOptions {
         Self { pre_rotates: true, ..self }
     }
 
-    /// How long [`acquire`](crate::Presenter::acquire) waits for an image before it gives no frame.
-    /// `None` waits for ever, and a hidden window may never give one.
+    /// Gives each image both an [sRGB view](crate::Frame::srgb_view), which a scene wants, and a
+    /// [UNORM view](crate::Frame::unorm_view), which egui wants.
+    ///
+    /// That takes `khr_swapchain_mutable_format`, which is enabled wherever the GPU has it, and a
+    /// format with 8 bits a channel. Without them the presenter starts all the same, with one view.
+    ///
+    /// ```
+    /// # use vkstage::{Builder, PresentOptions};
+    /// # let selected = Builder::new("Hello").surface(testkit::window())?.select()?;
+    /// let options = PresentOptions::new().srgb_and_unorm_views();
+    /// let (ready, mut presenter) = selected.build_with_presenter(options)?;
+    /// let gui_format = presenter.unorm_format().unwrap_or(presenter.format());
+    ///
+    /// // In each frame:
+    /// # let frame = presenter.acquire()?.unwrap();
+    /// let gui_view = frame.unorm_view().unwrap_or(frame.view());
+    /// assert_eq!(gui_view.format(), gui_format);
+    /// # assert_ne!(gui_format, presenter.format());
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    #[doc(alias = "VK_KHR_swapchain_mutable_format")]
+    pub fn srgb_and_unorm_views(self) -> Self {
+        Self { has_both_views: true, ..self }
+    }
+
+    /// How long [`acquire`](crate::Presenter::acquire) waits in all, for the GPU and for an image,
+    /// before it gives no frame. `None` waits for ever, and a hidden window may never give an image.
+    /// On Android, the wait for an image has a time-out only if this is called.
     pub fn acquire_timeout(self, timeout: impl Into<Option<Duration>>) -> Self {
-        Self { acquire_timeout: timeout.into(), ..self }
+        Self { acquire_timeout: Some(timeout.into()), ..self }
     }
 
     /// Changes the swapchain's create-info just before each use. vulkano checks the result.
@@ -194,12 +223,21 @@ impl PresentOptions {
         self.present_modes = modes;
     }
 
+    pub(crate) fn set_formats(&mut self, formats: Vec<(Format, ColorSpace)>) {
+        self.formats = formats;
+    }
+
     pub(crate) fn slot_count(&self) -> Result<NonZeroUsize> {
         slot_count(self.frames_in_flight)
     }
 
     pub(crate) fn timeout(&self) -> Option<Duration> {
-        self.acquire_timeout
+        self.acquire_timeout.unwrap_or(Some(Duration::from_secs(1)))
+    }
+
+    /// Old versions of Android log a warning for each acquire that has a time-out.
+    pub(crate) fn times_images(&self) -> bool {
+        self.acquire_timeout.is_some() || !cfg!(target_os = "android")
     }
 
     pub(crate) fn sharing_requests(&self) -> &[Request] {

@@ -50,7 +50,7 @@ fn surface() -> SurfaceSupport {
 }
 
 fn sized(size: [u32; 2]) -> WindowFacts {
-    WindowFacts { size: Some(size), is_transparent: false }
+    WindowFacts { size: Some(size), ..WindowFacts::default() }
 }
 
 #[test]

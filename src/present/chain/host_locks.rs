@@ -3,7 +3,7 @@
 //! vulkano says "already in use" of the CPU and the GPU alike, and shows its locks only through
 //! `Debug`. Text that is not understood counts as a CPU lock, so a change there cannot let a race in.
 
-use super::access::Access;
+use crate::plan::access::Access;
 use std::{
     ops::Range,
     thread,
@@ -29,7 +29,8 @@ fn leave_free(text: &str, access: &Access) -> Option<bool> {
     let (_, ranges) = text.rsplit_once("BufferState { ranges: ")?;
     let mut is_free = None;
     for (at, _) in ranges.match_indices(SEPARATOR) {
-        if access.overlaps(&last_range(&ranges[..at])?) {
+        let range = last_range(&ranges[..at])?;
+        if range.start < access.range.end && access.range.start < range.end {
             let holder = &ranges[at + SEPARATOR.len()..];
             let allows = holder.starts_with("GpuExclusive")
                 || holder.starts_with("Shared { cpu_reads: 0,")
