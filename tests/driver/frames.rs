@@ -1,21 +1,25 @@
 //! The presenter, while all goes well.
 
-use crate::support::*;
+use crate::{renderer::Renderer, support::*};
 use ash::vk;
-use std::rc::Rc;
-use testkit::{Driver, Gpu, Simulation};
+use std::{rc::Rc, sync::Arc};
+use testkit::{Driver, Fault, Gpu, Simulation};
 use vkstage::{
-    PerImage, Presenter, Ready, queue,
+    Frame, PerImage, Presenter, Ready, queue,
     vulkano::{
         buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer},
         command_buffer::{
             AutoCommandBufferBuilder, BlitImageInfo, ClearColorImageInfo, CommandBufferUsage,
             CopyBufferInfo, CopyImageToBufferInfo, PrimaryCommandBufferAbstract,
+            RenderPassBeginInfo,
         },
         format::Format,
-        image::{Image, ImageCreateInfo, ImageUsage},
+        image::{Image, ImageCreateInfo, ImageUsage, view::ImageView},
         instance::debug::ValidationFeatureEnable,
         memory::allocator::{AllocationCreateInfo, MemoryTypeFilter},
+        render_pass::{Framebuffer, FramebufferCreateInfo},
+        single_pass_renderpass,
+        swapchain::ColorSpace,
         sync::{self, GpuFuture},
     },
     winit::{dpi::PhysicalSize, window::Window},
@@ -106,9 +110,9 @@ fn steady_frames_ask_nothing_and_never_idle() {
     }
     driver.take_calls();
     assert!(!show(&ready, &mut presenter));
-    let mut calls = driver.take_calls();
+    let mut calls = calls(&driver);
     calls.retain(|call| *call != "vkWaitForFences");
-    assert_eq!(calls, ["vkAcquireNextImage", "vkQueueSubmit", "vkQueuePresent"]);
+    assert_eq!(calls, ["vkAcquireNextImage", "vkQueueSubmit", "vkQueueSubmit", "vkQueuePresent"]);
     assert_eq!(driver.presents_without_wait(), 0);
     finish(ready, presenter);
 }
@@ -143,21 +147,6 @@ fn frames_in_flight_share_resources_and_take_turns_at_slots() {
 }
 
 #[test]
-fn work_that_the_app_has_flushed_or_waited_for_can_be_presented() {
-    let (_driver, ready, mut presenter) = running();
-    let frame = presenter.acquire().unwrap().unwrap();
-    presenter
-        .present(work(&ready, frame, |_, _| {}).then_signal_semaphore_and_flush().unwrap())
-        .unwrap();
-    let frame = presenter.acquire().unwrap().unwrap();
-    let done = work(&ready, frame, |_, _| {}).then_signal_fence_and_flush().unwrap();
-    done.wait(None).unwrap();
-    presenter.present(done).unwrap();
-    assert!(!show(&ready, &mut presenter));
-    finish(ready, presenter);
-}
-
-#[test]
 fn a_frame_can_wait_for_work_on_another_queue() {
     let mut gpu = Gpu::discrete();
     gpu.families[0].1 = 2;
@@ -180,6 +169,162 @@ fn a_frame_can_wait_for_work_on_another_queue() {
         assert_eq!(seen.read().unwrap()[0], [value; 4]);
     }
     finish(ready, (presenter, upload));
+}
+
+#[test]
+fn the_same_clear_reads_differently_through_the_srgb_and_the_unorm_view() {
+    let srgb_first = options().srgb_and_unorm_views();
+    let unorm_first = srgb_first.clone().prefer(Format::B8G8R8A8_UNORM);
+    let (_driver, builder) = simulate(Simulation::new());
+    let ready = builder.select().unwrap().build().unwrap();
+    for options in [srgb_first, unorm_first] {
+        let mut presenter = ready.presenter(options).unwrap();
+        let formats = [presenter.srgb_format(), presenter.unorm_format()];
+        assert_eq!(formats, [Format::B8G8R8A8_SRGB, Format::B8G8R8A8_UNORM].map(Some));
+        assert_eq!(grey_through(&ready, &mut presenter, Frame::srgb_view), 188);
+        assert!(matches!(grey_through(&ready, &mut presenter, Frame::unorm_view), 127 | 128));
+    }
+    finish(ready, ());
+}
+
+/// Clears a view to one half, and reads a byte of the image back.
+fn grey_through(
+    ready: &Ready,
+    presenter: &mut Presenter,
+    view: fn(&Frame) -> Option<&Arc<ImageView>>,
+) -> u8 {
+    let frame = presenter.acquire().unwrap().unwrap();
+    let view = view(&frame).unwrap().clone();
+    let pass = single_pass_renderpass!(
+        ready.device().clone(),
+        attachments: { c: { format: view.format(), samples: 1, load_op: Clear, store_op: Store } },
+        pass: { color: [c], depth_stencil: {} },
+    );
+    let info = FramebufferCreateInfo { attachments: vec![view], ..Default::default() };
+    let begin = RenderPassBeginInfo {
+        clear_values: vec![Some([0.5; 4].into())],
+        ..RenderPassBeginInfo::framebuffer(Framebuffer::new(pass.unwrap(), info).unwrap())
+    };
+    let pixels = pixel_buffer(ready, frame.extent());
+    let copy = CopyImageToBufferInfo::image_buffer(frame.image().clone(), pixels.clone());
+    let commands = frame.record().unwrap().begin_render_pass(begin, Default::default()).unwrap();
+    commands.end_render_pass(Default::default()).unwrap().copy_image_to_buffer(copy).unwrap();
+    presenter.present(frame).unwrap();
+    presenter.wait_idle().unwrap();
+    pixels.read().unwrap()[0][0]
+}
+
+#[test]
+fn there_is_one_view_unless_the_app_asks_and_the_gpu_can() {
+    let lacking = Simulation::new().without(c"VK_KHR_swapchain_mutable_format");
+    for (machine, options) in
+        [(lacking, options().srgb_and_unorm_views()), (Simulation::new(), options())]
+    {
+        let (_driver, builder) = simulate(machine);
+        let (ready, mut presenter) =
+            builder.select().unwrap().build_with_presenter(options).unwrap();
+        assert_eq!(
+            (presenter.srgb_format(), presenter.unorm_format()),
+            (Some(presenter.format()), None)
+        );
+        let frame = presenter.acquire().unwrap().unwrap();
+        assert!(frame.srgb_view() == Some(frame.view()) && frame.unorm_view().is_none());
+        finish(ready, (frame, presenter));
+    }
+}
+
+#[test]
+fn the_format_can_change_while_running_but_not_from_a_required_one() {
+    let unorm = (Format::B8G8R8A8_UNORM, ColorSpace::SrgbNonLinear);
+    let absent = (Format::R16G16B16A16_SFLOAT, ColorSpace::Hdr10Hlg);
+    let (_driver, ready, mut presenter) = running();
+    presenter.set_formats([absent, unorm]);
+    assert!(show(&ready, &mut presenter) && presenter.format() == unorm.0);
+    presenter.set_formats([unorm]);
+    assert!(!show(&ready, &mut presenter));
+    presenter.set_formats([absent]);
+    check_pixels(&ready, &mut presenter, [320, 200]);
+    finish(ready, presenter);
+
+    let required = (Format::B8G8R8A8_SRGB, ColorSpace::SrgbNonLinear);
+    let (ready, mut presenter) = start(with_surface().require(required));
+    presenter.set_formats([unorm]);
+    check_pixels(&ready, &mut presenter, [320, 200]);
+    finish(ready, presenter);
+}
+
+#[test]
+fn every_present_mode_can_be_started_in_and_changed_to() {
+    let selected = with_surface().select().unwrap();
+    let modes = selected.gpu().surface().unwrap().present_modes().to_vec();
+    for &first in &modes {
+        let least = *selected.gpu().surface().unwrap().image_count().start();
+        let adjusted = options().adjust_swapchain(move |info| {
+            (info.present_mode, info.min_image_count) = (first, least);
+        });
+        let (ready, mut presenter) = selected.clone().build_with_presenter(adjusted).unwrap();
+        assert!(show(&ready, &mut presenter) && presenter.present_mode() == first);
+    }
+    let (ready, mut presenter) = selected.build_with_presenter(options()).unwrap();
+    for mode in modes {
+        presenter.set_present_modes([mode]);
+        show(&ready, &mut presenter);
+        assert_eq!(presenter.present_mode(), mode);
+    }
+    finish(ready, presenter);
+}
+
+#[test]
+fn the_log_tells_of_the_offer_the_choice_and_each_rebuild_and_of_no_steady_frame() {
+    let (driver, builder) = simulate(Simulation::new());
+    let ((ready, mut presenter), log) = logged_from(log::Level::Debug, || start(builder));
+    for part in
+        ["the surface offers", "Mailbox", "images of 320x200, B8G8R8A8_SRGB in SrgbNonLinear, Fifo"]
+    {
+        assert!(log.contains(part), "{log}");
+    }
+    let log_of_frames = |presenter: &mut Presenter| {
+        logged_from(log::Level::Debug, || (0..20).for_each(|_| _ = show(&ready, presenter))).1
+    };
+    assert_eq!(log_of_frames(&mut presenter), "");
+    presenter.set_formats([(Format::B8G8R8A8_UNORM, ColorSpace::SrgbNonLinear)]);
+    let log = log_of_frames(&mut presenter);
+    assert!(log.contains("because the window or an option") && log.contains("_UNORM"), "{log}");
+    let causes = [
+        (vk::Result::ERROR_OUT_OF_DATE_KHR, "because the last one is out of date"),
+        (vk::Result::SUBOPTIMAL_KHR, "because the driver calls the last one suboptimal"),
+        (vk::Result::ERROR_SURFACE_LOST_KHR, "because the surface was lost"),
+    ];
+    for (code, cause) in causes {
+        driver.fail(Fault::new("vkQueuePresent", code).once_after(0));
+        let log = log_of_frames(&mut presenter);
+        assert_eq!(log.matches(&format!("making a swapchain, {cause}")).count(), 1, "{log}");
+    }
+    finish(ready, presenter);
+}
+
+#[test]
+fn each_semaphore_and_fence_has_a_name() {
+    let mut renderer = Renderer::slow();
+    for _ in 0..4 {
+        let frame = renderer.frame();
+        renderer.other_pass(&frame, &[]);
+        renderer.pass(&frame, &[]);
+        renderer.presenter.present(frame).unwrap();
+    }
+    for (kind, name) in [(vk::ObjectType::SEMAPHORE, "Semaphore"), (vk::ObjectType::FENCE, "Fence")]
+    {
+        let names = renderer.driver.labels_of(kind);
+        let (own, pooled): (Vec<_>, Vec<_>) =
+            names.iter().partition(|name| name.starts_with("vkstage: "));
+        let alive = renderer.driver.live()[name] as usize;
+        // vulkano's own are named again at each use.
+        assert!(
+            own.len() <= alive && alive <= own.len() + pooled.len().min(5),
+            "{alive}: {names:?}"
+        );
+    }
+    renderer.finish(());
 }
 
 #[test]

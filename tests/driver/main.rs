@@ -9,6 +9,8 @@ mod frames;
 mod gpus;
 mod machines;
 mod model;
+mod outages;
+mod passes;
 mod platform;
 mod recovery;
 mod renderer;

@@ -79,24 +79,34 @@ impl Renderer {
         let mut builder =
             AutoCommandBufferBuilder::primary(allocator, queue.queue_family_index(), usage)
                 .unwrap();
-        for command in commands {
-            match *command {
-                Clear(image) if image.format() == Format::D16_UNORM => builder
-                    .clear_depth_stencil_image(ClearDepthStencilImageInfo::image(image.clone())),
-                Clear(image) => {
-                    builder.clear_color_image(ClearColorImageInfo::image(image.clone()))
-                }
-                Fill(buffer, value) => builder.fill_buffer(buffer.clone(), value),
-                CopyTo(from, to) => {
-                    builder.copy_buffer(CopyBufferInfo::buffers(from.clone(), to.clone()))
-                }
-            }
-            .unwrap();
-        }
+        add(&mut builder, commands);
         builder.build().unwrap()
     }
 
-    /// Adds a command buffer on the graphics queue.
+    /// Records a pass in `frame`, on the graphics queue.
+    pub fn pass(&self, frame: &Frame, commands: &[Command<'_>]) {
+        add(frame.record().unwrap(), commands);
+    }
+
+    /// Records a pass in `frame`, on the other queue.
+    pub fn other_pass(&self, frame: &Frame, commands: &[Command<'_>]) {
+        add(frame.record_on(&self.other_queue).unwrap(), commands);
+    }
+
+    /// Presents a frame of one pass.
+    pub fn draw(&mut self, commands: &[Command<'_>]) -> vkstage::Result<()> {
+        let frame = self.frame();
+        self.pass(&frame, commands);
+        self.presenter.present(frame)
+    }
+
+    /// What a buffer of one number holds, once the frames have finished.
+    pub fn value(&mut self, buffer: &Subbuffer<[u32]>) -> u32 {
+        self.presenter.wait_idle().unwrap();
+        buffer.read().unwrap()[0]
+    }
+
+    /// Adds a command buffer to a chain, on the graphics queue.
     pub fn then(
         &self,
         work: impl GpuFuture + 'static,
@@ -112,6 +122,7 @@ impl Renderer {
         fill.execute(self.other_queue.clone()).unwrap().then_signal_semaphore().boxed()
     }
 
+    /// Presents a chain of one command buffer.
     pub fn show(&mut self, commands: &[Command<'_>]) -> vkstage::Result<()> {
         let frame = self.frame();
         self.presenter.present(self.then(frame, commands))
@@ -124,6 +135,22 @@ impl Renderer {
         }
         finish(self.ready, (self.presenter, self.other_queue, resources));
         assert_eq!(self.driver.live(), [].into());
+    }
+}
+
+pub fn add(builder: &mut Commands, commands: &[Command<'_>]) {
+    for command in commands {
+        match *command {
+            Clear(image) if image.format() == Format::D16_UNORM => {
+                builder.clear_depth_stencil_image(ClearDepthStencilImageInfo::image(image.clone()))
+            }
+            Clear(image) => builder.clear_color_image(ClearColorImageInfo::image(image.clone())),
+            Fill(buffer, value) => builder.fill_buffer(buffer.clone(), value),
+            CopyTo(from, to) => {
+                builder.copy_buffer(CopyBufferInfo::buffers(from.clone(), to.clone()))
+            }
+        }
+        .unwrap();
     }
 }
 

@@ -1,7 +1,7 @@
 //! What these tests share.
 
 use std::{
-    cell::RefCell,
+    cell::{Cell, RefCell},
     env,
     ffi::OsStr,
     fs,
@@ -9,6 +9,7 @@ use std::{
     process::{self, Command},
     sync::Arc,
     thread,
+    time::{Duration, Instant},
 };
 use testkit::{Driver, Simulation};
 use vkstage::{
@@ -58,7 +59,7 @@ pub fn commands(ready: &Ready) -> Commands {
 }
 
 /// Clears the frame to red, and then records `more`.
-pub fn work(frame: Frame, more: impl FnOnce(&mut Commands, &Frame)) -> Frame {
+pub fn work(_: &Ready, frame: Frame, more: impl FnOnce(&mut Commands, &Frame)) -> Frame {
     let red = ClearColorImageInfo {
         clear_value: [1.0, 0.0, 0.0, 1.0].into(),
         ..ClearColorImageInfo::image(frame.image().clone())
@@ -81,6 +82,30 @@ pub fn show(ready: &Ready, presenter: &mut Presenter) -> bool {
     draw(ready, presenter).unwrap().expect("there was no frame")
 }
 
+/// Takes the record of calls, without those that a debug build adds.
+pub fn calls(driver: &Driver) -> Vec<&'static str> {
+    let mut calls = driver.take_calls();
+    calls.retain(|call| *call != "vkSetDebugUtilsObjectName");
+    calls
+}
+
+pub fn rebuilds(driver: &Driver) -> usize {
+    driver.take_calls().into_iter().filter(|call| *call == "vkCreateSwapchain").count()
+}
+
+/// Asks for frames when the presenter says to, until one is shown or there is an error.
+pub fn show_in_time(ready: &Ready, presenter: &mut Presenter) -> vkstage::Result<()> {
+    let (before, started) = (presenter.presented_count(), Instant::now());
+    while presenter.presented_count() == before {
+        assert!(started.elapsed() < Duration::from_secs(60), "there was no frame, and no error");
+        if let Some(retry_at) = presenter.retry_at() {
+            thread::sleep(retry_at.saturating_duration_since(Instant::now()));
+        }
+        draw(ready, presenter)?;
+    }
+    Ok(())
+}
+
 #[track_caller]
 pub fn assert_valid(messages: &Messages) {
     assert_eq!(messages.error_count(), 0, "{:#?}", messages.take());
@@ -98,6 +123,7 @@ pub fn finish(ready: Ready, rest: impl Sized) {
 
 thread_local! {
     static LOG: RefCell<String> = RefCell::default();
+    static LEVEL: Cell<log::Level> = const { Cell::new(log::Level::Info) };
 }
 
 struct Logger;
@@ -108,7 +134,7 @@ impl log::Log for Logger {
     }
 
     fn log(&self, record: &log::Record<'_>) {
-        if record.target().starts_with("vkstage") {
+        if record.target().starts_with("vkstage") && record.level() <= LEVEL.get() {
             LOG.with_borrow_mut(|log| *log += &format!("{} {}\n", record.level(), record.args()));
         }
     }
@@ -118,9 +144,14 @@ impl log::Log for Logger {
 
 /// What vkstage logs on this thread during `work`, from `Info` up.
 pub fn logged<T>(work: impl FnOnce() -> T) -> (T, String) {
+    logged_from(log::Level::Info, work)
+}
+
+pub fn logged_from<T>(level: log::Level, work: impl FnOnce() -> T) -> (T, String) {
     // Another test may have installed it already.
     let _ = log::set_logger(&Logger);
-    log::set_max_level(log::LevelFilter::Info);
+    log::set_max_level(log::LevelFilter::Debug);
+    LEVEL.set(level);
     LOG.take();
     (work(), steady(LOG.take()))
 }

@@ -1,4 +1,4 @@
-//! Which work the presenter takes, which it refuses, and what is left after a refusal.
+//! Which chains the presenter takes, which it refuses, and what is left after a refusal.
 
 use crate::{
     renderer::{
@@ -7,13 +7,13 @@ use crate::{
     },
     support::*,
 };
-use std::sync::Arc;
-use testkit::Simulation;
+use std::{sync::Arc, thread, time::Duration};
+use testkit::{Pace, Simulation};
 use vkstage::{
     Error, queue,
     vulkano::{
         command_buffer::PrimaryCommandBufferAbstract,
-        swapchain::SwapchainPresentInfo,
+        swapchain::{PresentMode, SwapchainPresentInfo},
         sync::{self, GpuFuture, Sharing},
     },
 };
@@ -172,11 +172,13 @@ fn work_on_another_queue_that_is_not_joined_is_waited_for_once() {
     let upload =
         renderer.record(&queue, &[Fill(&first, 1), Fill(&second, 2)]).execute(queue).unwrap();
     upload.flush().unwrap();
+    let frame = renderer.frame();
+    let work = renderer.then(frame, &[CopyTo(&first, &seen), CopyTo(&second, &seen)]);
     renderer.driver.take_calls();
-    renderer.show(&[CopyTo(&first, &seen), CopyTo(&second, &seen)]).unwrap();
+    renderer.presenter.present(work).unwrap();
     let calls = renderer.driver.take_calls();
-    assert_eq!(calls.iter().filter(|call| **call == "vkQueueWaitIdle").count(), 1);
-    assert!(calls.ends_with(&["vkQueueWaitIdle", "vkQueueSubmit", "vkQueuePresent"]));
+    assert_eq!(calls.iter().filter(|call| call.contains("Wait")).count(), 1, "{calls:?}");
+    assert_eq!(renderer.value(&seen), 2);
     renderer.finish((upload, first, second, seen));
 }
 
@@ -310,7 +312,7 @@ fn a_frame_that_writes_what_the_last_one_reads_does_not_wait_for_it() {
         let work = renderer.then(frame, &[CopyTo(&pair[n % 2], &pair[1 - n % 2])]);
         renderer.driver.take_calls();
         renderer.presenter.present(work).unwrap();
-        assert_eq!(renderer.driver.take_calls(), ["vkQueueSubmit", "vkQueuePresent"], "{n}");
+        assert!(!renderer.driver.take_calls().iter().any(|call| call.contains("Wait")), "{n}");
     }
     renderer.finish(pair);
 }
@@ -337,7 +339,7 @@ fn work_on_an_image_of_an_earlier_swapchain_is_refused() {
     let frame = renderer.frame();
     let stale = frame.image().clone();
     renderer.presenter.present(renderer.then(frame, &[Clear(&stale)])).unwrap();
-    drop(renderer.frame());
+    renderer.presenter.set_present_modes([PresentMode::Mailbox]);
     let error = renderer.show(&[Clear(&stale)]).unwrap_err();
     assert!(error.to_string().contains("it is not this frame's image"), "{error}");
     renderer.finish(stale);
@@ -383,4 +385,116 @@ fn one_chain_may_draw_to_two_windows() {
     }
     assert_eq!([&renderer.presenter, &second].map(|one| one.presented_count()), [12; 2]);
     renderer.finish((second, depth));
+}
+
+#[test]
+fn a_frames_own_passes_run_before_its_chain() {
+    let mut renderer = Renderer::slow();
+    let [uploaded, drawn, seen] = [(); 3].map(|()| renderer.buffer(1));
+    for n in 1..10 {
+        let frame = renderer.frame();
+        renderer.other_pass(&frame, &[Fill(&uploaded, n)]);
+        renderer.pass(&frame, &[CopyTo(&uploaded, &drawn)]);
+        let work = renderer.then(frame, &[CopyTo(&drawn, &seen)]);
+        if n % 3 == 0 {
+            work.flush().unwrap();
+        }
+        renderer.presenter.present(work).unwrap();
+        assert_eq!(renderer.value(&seen), n);
+    }
+    renderer.finish((uploaded, drawn, seen));
+}
+
+#[test]
+fn a_refusal_of_a_frames_own_passes_is_heard_through_any_chain() {
+    let mut renderer = Renderer::slow();
+    let held = renderer.buffer(1);
+    let borrowed = held.read().unwrap();
+    for form in 0..3 {
+        let frame = renderer.frame();
+        renderer.pass(&frame, &[Fill(&held, 7)]);
+        let work = if form == 0 { frame.boxed() } else { renderer.then(frame, &[]) };
+        if form == 2 {
+            work.flush().unwrap();
+        }
+        let refused = renderer.presenter.present(work);
+        assert!(matches!(refused, Err(Error::ResourceUnavailable { .. })), "{form}: {refused:?}");
+    }
+    assert_eq!(*borrowed, [0]);
+    drop(borrowed);
+    renderer.finish(held);
+}
+
+#[test]
+fn work_that_the_app_has_flushed_waited_for_or_dropped_costs_no_rebuild() {
+    let mut renderer = Renderer::slow();
+    renderer.show(&[]).unwrap();
+    for n in 0..12 {
+        let frame = renderer.frame();
+        assert!(!frame.images_changed());
+        let image = frame.image().clone();
+        let work = renderer.then(frame, &[Clear(&image)]);
+        match n % 3 {
+            0 => {
+                renderer.presenter.present(work.then_signal_semaphore_and_flush().unwrap()).unwrap()
+            }
+            1 => {
+                let done = work.then_signal_fence_and_flush().unwrap();
+                done.wait(None).unwrap();
+                renderer.presenter.present(done).unwrap();
+            }
+            _ => drop(work),
+        }
+    }
+    renderer.finish(());
+}
+
+#[test]
+fn a_guard_that_is_taken_while_present_waits_is_seen() {
+    let mut renderer = Renderer::slow();
+    let [shared, seen] = [(); 2].map(|()| renderer.buffer(1));
+    renderer.driver.set_family_pace(1, Pace::Held);
+    let queue = renderer.other_queue.clone();
+    let reader = renderer.record(&queue, &[CopyTo(&shared, &seen)]).execute(queue).unwrap();
+    reader.flush().unwrap();
+    let frame = renderer.frame();
+    let work = renderer.then(frame, &[Fill(&shared, 7)]);
+    renderer.driver.take_calls();
+    let (driver, buffer) = (&renderer.driver, &shared);
+    let (borrowed, presented) = thread::scope(|scope| {
+        let borrower = scope.spawn(move || {
+            while !driver.take_calls().contains(&"vkWaitForFences") {
+                thread::sleep(Duration::from_millis(1));
+            }
+            let borrowed = buffer.read().unwrap();
+            driver.set_pace(Pace::Instant);
+            driver.finish_work();
+            borrowed
+        });
+        let presented = renderer.presenter.present(work);
+        (borrower.join().unwrap(), presented)
+    });
+    assert!(matches!(presented, Err(Error::ResourceUnavailable { .. })), "{presented:?}");
+    assert_eq!(*borrowed, [0]);
+    drop((borrowed, reader));
+    renderer.finish((shared, seen));
+}
+
+#[test]
+fn two_windows_share_an_image_without_waiting_for_another_queue() {
+    let mut renderer = Renderer::slow();
+    let mut second = renderer.ready.presenter_for(testkit::window(), options()).unwrap();
+    let (depth, busy) = (renderer.depth_image(), renderer.buffer(1));
+    renderer.driver.set_family_pace(1, Pace::Held);
+    let background = renderer.upload(&busy, 1);
+    background.flush().unwrap();
+    for _ in 0..8 {
+        renderer.show(&[Clear(&depth)]).unwrap();
+        let frame = second.acquire().unwrap().unwrap();
+        second.present(renderer.then(frame, &[Clear(&depth)])).unwrap();
+    }
+    assert!(renderer.driver.finish_next(1, 0));
+    renderer.driver.set_pace(Pace::Lazy);
+    drop(background);
+    renderer.finish((second, depth, busy));
 }

@@ -1,7 +1,9 @@
 //! The state machine, driven as a presenter drives it, by a driver that follows a script.
 
 use super::*;
-use VulkanError::{DeviceLost, InitializationFailed, OutOfDate, OutOfHostMemory, SurfaceLost};
+use VulkanError::{
+    DeviceLost, InitializationFailed, OutOfDate, OutOfHostMemory, SurfaceLost, Unknown,
+};
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
 use std::collections::VecDeque;
 
@@ -16,6 +18,7 @@ enum Answer {
     NewSettings,
     NoExtent,
     Timeout,
+    Busy,
     Error(VulkanError),
 }
 
@@ -82,6 +85,7 @@ impl Model {
         match self.answer(Operation::Create) {
             Answer::NoExtent => Event::NoExtent,
             Answer::Timeout => Event::TimedOut,
+            Answer::Busy => Event::Busy,
             Answer::Error(code) => {
                 self.has_swapchain = false;
                 Event::Failed(Operation::Create, Some(code))
@@ -114,11 +118,11 @@ impl Model {
     fn acquire(&mut self) -> Result<(), Event> {
         assert!(self.has_swapchain, "an acquire with no swapchain");
         match self.answer(Operation::Acquire) {
-            Answer::Timeout => {
+            answer @ (Answer::Timeout | Answer::Busy) => {
                 let timeout = self.recovery.timeout().unwrap();
                 self.now += timeout;
                 self.waited += timeout;
-                Err(Event::TimedOut)
+                Err(if answer == Answer::Busy { Event::Busy } else { Event::TimedOut })
             }
             Answer::Error(code) => Err(Event::Failed(Operation::Acquire, Some(code))),
             _ => {
@@ -179,37 +183,85 @@ fn out_of_date_is_never_fatal_does_not_spin_and_is_logged_once() {
     }
 }
 
+/// Each operation, failing with a code that can pass.
+const OUTAGES: [fn(Operation) -> Answer; 6] = [
+    |operation| only(Operation::Create, operation, Answer::Error(InitializationFailed)),
+    |operation| only(Operation::Create, operation, Answer::Error(SurfaceLost)),
+    |operation| only(Operation::Acquire, operation, Answer::Error(Unknown)),
+    |operation| only(Operation::Acquire, operation, Answer::Error(SurfaceLost)),
+    |operation| only(Operation::Present, operation, Answer::Error(Unknown)),
+    |operation| only(Operation::Present, operation, Answer::Error(SurfaceLost)),
+];
+
 #[test]
-fn a_rebuild_is_tried_again_but_not_for_ever_nor_at_the_start() {
-    let mut model = Model::running(SECOND);
-    model.tell(Event::Changed);
-    model.script = [Answer::Error(InitializationFailed); 2].into();
-    assert_eq!(model.frame(), Outcome::Shown);
-
-    model.tell(Event::Changed);
-    model.lasting = |_| Answer::Error(InitializationFailed);
-    model.queries = 0;
-    while model.frame() == Outcome::NotShown {}
-    assert_eq!(model.queries, 31);
-
-    model.recovery = Recovery::new(None);
-    model.queries = 0;
-    assert_eq!((model.frame(), model.queries), (Outcome::Error, 1));
+fn an_outage_is_ridden_out_for_five_seconds_with_pauses() {
+    for lasting in OUTAGES {
+        let mut model = Model::running(SECOND);
+        for _ in 0..3 {
+            model.lasting = lasting;
+            model.queries = 0;
+            model.tell(Event::Changed);
+            let outcomes = model.run(Duration::from_micros(100), outage::PATIENCE - FRAME);
+            assert!(outcomes.iter().all(|&outcome| outcome == Outcome::NotShown));
+            assert!(model.queries < 100, "{} tries", model.queries);
+            model.lasting = |_| Answer::Good;
+            assert!(model.run(FRAME, SECOND / 4 + FRAME).contains(&Outcome::Shown));
+        }
+        assert_eq!(model.warnings, 3);
+        model.lasting = lasting;
+        model.tell(Event::Changed);
+        assert!(model.run(FRAME, outage::PATIENCE + SECOND / 2).contains(&Outcome::Error));
+    }
 }
 
 #[test]
-fn a_surface_that_is_always_lost_is_an_error() {
-    let mut model = Model::with(|op| only(Operation::Present, op, Answer::Error(SurfaceLost)));
-    let outcomes = [(); 5].map(|()| model.frame());
-    assert_eq!(outcomes[2..], [Outcome::NotShown, Outcome::Error, Outcome::Error]);
+fn time_in_which_the_app_did_not_try_is_no_part_of_an_outage() {
+    let mut model = Model::with(OUTAGES[3]);
+    assert_eq!(model.run(60 * SECOND, 180 * SECOND), [Outcome::NotShown; 3]);
+}
 
-    let mut model = Model::with(|op| only(Operation::Acquire, op, Answer::Error(SurfaceLost)));
-    assert!(model.run(FRAME, SECOND).contains(&Outcome::Error));
+#[test]
+fn some_faults_are_errors_at_once() {
+    for code in [DeviceLost, OutOfHostMemory] {
+        for good_answers in 0..3 {
+            let mut model = Model::running(SECOND);
+            model.tell(Event::ImageLost);
+            model.script = [Answer::Good].repeat(good_answers).into();
+            model.script.push_back(Answer::Error(code));
+            assert_eq!(model.frame(), Outcome::Error);
+        }
+    }
+    let lost_commands = Event::Failed(Operation::Other, Some(Unknown));
+    assert_eq!(Model::running(SECOND).tell(lost_commands), Step::Fail);
+}
 
-    // At the start, another GPU may be waiting for its turn.
-    model.recovery = Recovery::new(None);
-    model.rebuilds = 0;
-    assert_eq!((model.frame(), model.rebuilds), (Outcome::Error, 2));
+#[test]
+fn there_is_no_wait_at_the_start_nor_for_a_gpu_that_has_never_presented() {
+    for (lasting, queries) in OUTAGES.into_iter().zip([1, 2, 1, 2, 4, 4]) {
+        let mut model = Model { recovery: Recovery::new(None), ..Model::with(lasting) };
+        if lasting(Operation::Present) != Answer::Good {
+            model.tell(Event::Started);
+        }
+        assert!([(); 4].iter().any(|()| model.frame() == Outcome::Error));
+        assert_eq!(model.queries, queries);
+    }
+}
+
+#[test]
+fn a_busy_gpu_is_waited_for_until_it_seems_hung_and_gets_no_rebuild() {
+    let mut model = Model::running(SECOND);
+    for _ in 0..10 {
+        model.script = [Answer::Busy; 3].into();
+        while model.frame() != Outcome::Shown {
+            assert_eq!(model.recovery.retry_at(model.now), Some(model.now + BUSY_PAUSE));
+        }
+    }
+    assert_eq!(model.waited, 30 * SECOND);
+
+    model.lasting = |operation| only(Operation::Acquire, operation, Answer::Busy);
+    model.run(FRAME, 60 * SECOND);
+    assert_eq!((model.waited, model.queries), (35 * SECOND, 0));
+    assert_eq!(model.recovery.retry_at(model.now), Some(model.now + SECOND / 4));
 }
 
 #[test]
@@ -246,7 +298,7 @@ fn suboptimal_that_comes_back_with_each_swapchain_is_left_alone_for_a_while() {
 #[test]
 fn a_window_that_gives_no_image_is_waited_for_once_and_rebuilt_ever_less_often() {
     let mut model = Model::with(|operation| only(Operation::Acquire, operation, Answer::Timeout));
-    model.run(FRAME, 2 * SECOND);
+    model.run(FRAME, 3 * SECOND);
     assert_eq!(model.rebuilds, 1);
     model.run(FRAME, 60 * SECOND);
     assert_eq!((model.waited, model.rebuilds), (SECOND, 9));
@@ -294,9 +346,16 @@ fn action() -> impl Strategy<Value = Action> {
 
 /// Runs of one answer, since most decisions turn on how long something has lasted.
 fn script() -> impl Strategy<Value = VecDeque<Answer>> {
-    let codes = [OutOfDate, SurfaceLost, InitializationFailed, OutOfHostMemory, DeviceLost];
-    let others =
-        [Answer::Good, Answer::Suboptimal, Answer::NewSettings, Answer::NoExtent, Answer::Timeout];
+    let codes =
+        [OutOfDate, SurfaceLost, InitializationFailed, Unknown, OutOfHostMemory, DeviceLost];
+    let others = [
+        Answer::Good,
+        Answer::Suboptimal,
+        Answer::NewSettings,
+        Answer::NoExtent,
+        Answer::Timeout,
+        Answer::Busy,
+    ];
     let answer = select([others, codes.map(Answer::Error)].concat());
     let run = (vec(answer, 1..4), 1..40usize).prop_map(|(cycle, times)| cycle.repeat(times));
     vec(run, 0..8).prop_map(|runs| runs.concat().into())

@@ -187,3 +187,25 @@ proptest! {
         prop_assert_eq!(fits, [!current_extent.unwrap_or(window).contains(&0); 2]);
     }
 }
+
+#[test]
+fn the_number_of_images_is_fitted_to_the_mode_unless_it_is_wrong_in_any() {
+    let fitted = [0, 2, 4, 9].map(|min_image_count| {
+        let mut info = SwapchainCreateInfo { min_image_count, ..Default::default() };
+        fit_to_mode(&mut info, &surface(), &(4..=6));
+        info.min_image_count
+    });
+    assert_eq!(fitted, [0, 4, 4, 6]);
+}
+
+#[test]
+fn a_second_view_has_only_the_usage_that_its_format_allows() {
+    let options = PresentOptions::new().require(ImageUsage::STORAGE).srgb_and_unorm_views();
+    let facts = WindowFacts { has_mutable_format: true, ..sized([8, 8]) };
+    let settings = choose(&options, &gpu(), &surface(), facts).unwrap();
+    let srgb = SecondView { format: BGRA_SRGB.0, usage: ImageUsage::COLOR_ATTACHMENT };
+    assert_eq!((settings.format, settings.second_view), (UNORM.0, Some(srgb)));
+
+    let options = PresentOptions::new().prefer(HDR10).srgb_and_unorm_views();
+    assert_eq!(choose(&options, &gpu(), &surface(), facts).unwrap().second_view, None);
+}

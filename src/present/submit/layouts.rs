@@ -69,7 +69,9 @@ fn resting_layout(image: &Image) -> ImageLayout {
         _ if matches!(image.memory(), ImageMemory::Swapchain { .. }) => ImageLayout::PresentSrc,
         ImageUsage::COLOR_ATTACHMENT => ImageLayout::ColorAttachmentOptimal,
         ImageUsage::DEPTH_STENCIL_ATTACHMENT => ImageLayout::DepthStencilAttachmentOptimal,
-        usage if !usage.is_empty() && read_only.contains(usage) => ImageLayout::ShaderReadOnlyOptimal,
+        usage if !usage.is_empty() && read_only.contains(usage) => {
+            ImageLayout::ShaderReadOnlyOptimal
+        }
         _ => ImageLayout::General,
     }
 }

@@ -24,10 +24,7 @@ impl Transition {
     /// # Safety
     ///
     /// The images are alive, and belong to the queue's device.
-    pub unsafe fn record(
-        queue: &Queue,
-        images: &[NewImage],
-    ) -> Result<Self, CallError> {
+    pub unsafe fn record(queue: &Queue, images: &[NewImage]) -> Result<Self, CallError> {
         const ALLOCATE: &str = "vkAllocateCommandBuffers";
         let queue_family_index = queue.queue_family_index();
         let info = CommandPoolCreateInfo { queue_family_index, ..Default::default() };
