@@ -299,7 +299,9 @@ fn the_call_after_a_failure_recovers() {
         let (driver, ready, mut presenter) = running();
         testkit::resize(ready.window().unwrap(), [100, 100]);
         presenter.resize([100, 100]);
-        driver.fail(Fault::new(call, vk::Result::ERROR_OUT_OF_HOST_MEMORY).once_after(0));
+        // The first submission only marks the old swapchain's end, and the presenter does without.
+        let after = usize::from(call == "vkQueueSubmit");
+        driver.fail(Fault::new(call, vk::Result::ERROR_OUT_OF_HOST_MEMORY).once_after(after));
         let error = draw(&ready, &mut presenter).unwrap_err();
         assert!(
             matches!(&error, Error::Call(failed) if failed.call().starts_with(call)),
