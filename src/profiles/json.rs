@@ -6,7 +6,8 @@ use serde_json::{Deserializer, Value};
 /// `None` if the text has no object in it.
 pub(super) fn object(text: &str, budget: Budget) -> Result<Option<Value>, ProfileError> {
     let Some(start) = object_start(text) else {
-        return match parse(budget.affordable(text), budget) {
+        let start: String = text.chars().take(1024).collect();
+        return match parse(&start, budget) {
             Err(ProfileError::TooDeep) => Err(ProfileError::TooDeep),
             _ => Ok(None),
         };

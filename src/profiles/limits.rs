@@ -1,11 +1,17 @@
 //! Keeps a crafted file from taking much time or memory, or from steering a terminal.
 
-use super::ProfileError;
+use super::{
+    ProfileError,
+    value::{items, members},
+};
+use serde_json::Value;
 
 /// The HTML of five GPUs takes 3.4 MB.
 pub(super) const MAX_BYTES: usize = 16 << 20;
 /// A server may list each of its GPUs once for each driver.
 const MAX_GPUS: usize = 256;
+/// For one GPU's profile, with room for several times what real ones have.
+const MAX_VALUES: usize = 40_000;
 /// Vulkan's own limit for the names of GPUs and drivers.
 const MAX_NAME: usize = 255;
 
@@ -49,6 +55,17 @@ pub(super) fn check_gpu_count(count: usize) -> Result<(), ProfileError> {
         return Ok(());
     }
     Err(ProfileError::Damaged(format!("it lists more than {MAX_GPUS} GPUs")))
+}
+
+/// Many profiles can share one block of capabilities, and each would read it again.
+pub(super) fn check_size_of_a_gpu(blocks: &[&Value]) -> Result<(), ProfileError> {
+    fn size(value: &Value) -> usize {
+        1 + members(value).map(|(_, member)| member).chain(items(value)).map(size).sum::<usize>()
+    }
+    if blocks.iter().copied().map(size).sum::<usize>() <= MAX_VALUES {
+        return Ok(());
+    }
+    Err(ProfileError::Damaged(format!("one GPU has more than {MAX_VALUES} values")))
 }
 
 /// A name from a file, without anything that could move a terminal's cursor or reorder its text.

@@ -169,34 +169,39 @@ pub fn parse_all(contents: impl AsRef<[u8]>) -> Result<Vec<GpuInfo>, ProfileErro
     let budget = Budget::for_file(bytes)?;
     let text = mend::text(bytes);
     // JSON that is sound is read before anything can be mistaken for a prefix.
-    let as_it_is = match from_json(&text, budget) {
-        Ok(Some(gpus)) => return Ok(gpus),
-        outcome => outcome,
-    };
-    let stripped = mend::without_prefixes(&text);
-    let has_prefixes = !stripped.lines().eq(text.lines());
-    drop(text);
-    let json_error = match if has_prefixes { from_json(&stripped, budget) } else { as_it_is } {
-        Ok(Some(gpus)) => return Ok(gpus),
-        outcome => outcome.err(),
-    };
-
-    // A bug report may have JSON of any kind beside vulkaninfo's text.
-    let found = mend::lines(stripped, budget).and_then(|lines| text::read(&lines));
-    match (found, json_error) {
-        (Ok(text::Found { gpus, undescribed }), _) if !gpus.is_empty() => {
-            let undescribed = Arc::<[_]>::from(undescribed);
-            let note = |gpu: GpuInfo| gpu.edit(|facts| facts.undescribed = undescribed.clone());
-            Ok(gpus.into_iter().map(note).collect())
+    let mut json = from_json(&text, budget);
+    if let Ok(Some(_)) | Err(ProfileError::TooDense) = json {
+        return json.map(Option::unwrap_or_default);
+    }
+    let text = match mend::without_prefixes(&text) {
+        Some(stripped) => {
+            drop(text);
+            json = from_json(&stripped, budget);
+            stripped
         }
-        (_, Some(error)) | (Err(error), _) => Err(error),
-        (Ok(found), None) => Err(identify::identify(bytes, &mend::text(bytes), &found.undescribed)),
+        None => text,
+    };
+    match json {
+        Ok(Some(gpus)) => Ok(gpus),
+        Ok(None) => from_text(bytes, text, budget),
+        // A bug report may have JSON of any kind beside vulkaninfo's text.
+        Err(error) => from_text(bytes, text, budget).or(Err(error)),
     }
 }
 
 fn only(gpus: Vec<GpuInfo>) -> Result<GpuInfo, ProfileError> {
     let [gpu] = gpus.try_into().map_err(|gpus: Vec<_>| ProfileError::SeveralGpus(gpus.len()))?;
     Ok(gpu)
+}
+
+fn from_text(bytes: &[u8], text: String, budget: Budget) -> Result<Vec<GpuInfo>, ProfileError> {
+    let text::Found { gpus, undescribed } = text::read(&mend::lines(text, budget)?)?;
+    if gpus.is_empty() {
+        return Err(identify::identify(bytes, &mend::text(bytes), &undescribed));
+    }
+    let undescribed = Arc::<[_]>::from(undescribed);
+    let note = |gpu: GpuInfo| gpu.edit(|facts| facts.undescribed = undescribed.clone());
+    Ok(gpus.into_iter().map(note).collect())
 }
 
 /// `None` if the text has no JSON object in it.

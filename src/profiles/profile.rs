@@ -5,7 +5,7 @@ use super::{
     description::{Description, List},
     families::family,
     features::Claim,
-    limits::check_gpu_count,
+    limits::{check_gpu_count, check_size_of_a_gpu},
     value::{flags, items, members, named, pack_version, read},
 };
 use crate::{gpu::facts::Facts, registry::spellings};
@@ -67,6 +67,7 @@ impl<'a> Device<'a> {
     }
 
     fn facts(&self) -> Result<Facts, ProfileError> {
+        check_size_of_a_gpu(&self.blocks)?;
         let mut facts = self.describe()?.into_facts()?;
         facts.driver.version = facts.driver.version.or_else(|| self.labelled_driver_version());
         Ok(facts)

@@ -8,11 +8,12 @@ pub(crate) const GAP: &str = "...";
 static MARK: Pattern = Pattern::new(|| {
     let dots = r"(?:\.\.\.+|\. \. \.|…|⋮|✂|-- ?8<)";
     let verb = "snip(?:ped)?|cut|truncated|omitted|skipped|removed|trimmed|elided|more lines";
-    let words = format!(r"[\w ,.]{{0,40}}\b(?i:{verb})\b[\w ,.]{{0,40}}");
-    let in_brackets = format!(r"[\[(<]\s*(?:{dots}|{words})\s*[\])>]");
+    let words = |letter| format!(r"{letter}{{0,40}}\b(?i:{verb})\b{letter}{{0,40}}");
+    let in_brackets = format!(r"[\[(<]\s*(?:{dots}|\.\.|{})\s*[\])>]", words(r"[\w ,.:'-]"));
+    let alone = format!(r"^[#/>` \t]*(?:[-=* ]*{dots}|\.\.?$|{}$)", words(r"[\w ,.=*~-]"));
     // Dots that follow a word are more likely some log's "Loading...".
-    let alone = format!(r"^[-=*#/>` \t]*(?:{dots}|[-=*~]+{words}[-=*~]|(?i:{verb})$)|[ \t]{dots}$");
-    pattern(&format!("(?m){in_brackets}|{alone}"))
+    let trailing = format!(r"[ \t]{dots}$");
+    pattern(&format!("(?m){in_brackets}|{alone}|{trailing}"))
 });
 
 pub(super) fn mark(text: &str) -> String {

@@ -23,10 +23,11 @@ pub(super) fn text(bytes: &[u8]) -> String {
 /// The lines of vulkaninfo's output as today's version spells them, but without spaces. Only names
 /// keep theirs. [`GAP`] stands where text was left out.
 pub(super) fn lines(mut text: String, budget: Budget) -> Result<String, ProfileError> {
+    budget.check_lines(&text)?;
     for step in [messages::remove, gaps::mark, html::to_lines, wrapping::undo, spelling::modernise]
     {
-        budget.check_lines(&text)?;
         text = step(&text);
+        budget.check_lines(&text)?;
     }
     Ok(text)
 }

@@ -21,7 +21,7 @@ static REMNANT: Pattern =
 
 static PART: Pattern = Pattern::new(|| {
     pattern(
-        r"(?x) (?<hash>\b[\da-f]{7,}\b) | (?<number>\d+) | (?<month>\b[A-Z][a-z]{2}\b)
+        r"(?x) (?<hash>\b[\da-f]{7,}\b) | (?<number>\d+) | (?<date>\b(?:[A-Z][a-z]{2}|[AP]M)\b)
             | (?<space>\s+) | (?<joint>[:-]) | (?u:.)",
     )
 });
@@ -30,20 +30,18 @@ const LINES_TO_LEARN_FROM: usize = 500;
 const MOST_PREFIXES: usize = 8;
 const LONGEST_PREFIX: usize = 200;
 
-pub(crate) fn strip(text: &str) -> String {
-    let shapes = learn(text);
-    if shapes.is_empty() {
-        return text.into();
-    }
+/// `None` if the lines have no prefix.
+pub(crate) fn strip(text: &str) -> Option<String> {
+    let shapes = Some(learn(text)).filter(|shapes| !shapes.is_empty())?;
     let source = format!(r"^\s*(?:{}) ?", shapes.join("|"));
-    let Ok(prefix) = RegexBuilder::new(&source).unicode(false).build() else { return text.into() };
+    let prefix = RegexBuilder::new(&source).unicode(false).build().ok()?;
     let mut stripped = String::with_capacity(text.len());
     for line in text.lines() {
         // Digits alone are the end of a wrapped number, and not a line's number.
         let found = prefix.find(line).filter(|_| !line.bytes().all(|byte| byte.is_ascii_digit()));
         stripped.extend([&line[found.map_or(0, |found| found.end())..], "\n"]);
     }
-    stripped
+    Some(stripped)
 }
 
 /// A pattern for each common prefix, the longest first.
@@ -74,7 +72,7 @@ fn shape(prefix: &str) -> String {
     const VARYING: &[(&str, &str)] = &[
         ("hash", r"\s*[\da-f]+"),
         ("number", r"\s*\d+"),
-        ("month", "[A-Z][a-z]{2}"),
+        ("date", "[A-Z][A-Za-z]{1,2}"),
         ("space", r"\s+"),
         // grep puts a colon before a line that matches, and a hyphen before its neighbours.
         ("joint", "[:-]"),

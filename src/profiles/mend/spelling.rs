@@ -57,7 +57,7 @@ pub(super) fn modernise(text: &str) -> String {
             if format.is_some() && !is_in_a_group {
                 lines += "CommonFormatGroup[]:\nFormats:\n";
             }
-            is_in_a_group = format.is_some() && line.ends_with(',');
+            is_in_a_group = (is_in_a_group || format.is_some()) && !line.ends_with(':');
             lines += &respelt(full_name(format.unwrap_or(&line)).into_owned());
         }
         lines.push('\n');

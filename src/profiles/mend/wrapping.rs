@@ -109,6 +109,10 @@ fn may_follow(line: &str, first: &str, piece: &str) -> bool {
     if line.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
         return indent(piece) < indent(first);
     }
+    // Most lines are lists of constants, which need not be tried any further.
+    if indent(piece) >= indent(first).max(1) && CONSTANT.is_match(bare(piece)) {
+        return line.contains('=');
+    }
     // A stray word, such as the command's own name, is not the start of the next key.
     let is_word = line.bytes().all(|byte| byte.is_ascii_alphanumeric());
     if !is_word || !bare(piece).starts_with(|c: char| c.is_ascii_alphabetic()) {
@@ -168,7 +172,8 @@ fn keeps_spaces(pair: &[&str]) -> bool {
 }
 
 fn indent(piece: &str) -> usize {
-    piece.len() - piece.trim_start().len()
+    let width = |c| if c == '\t' { 8 } else { 1 };
+    piece.chars().take_while(|c| c.is_whitespace()).map(width).sum()
 }
 
 fn joined(pieces: &[&str]) -> String {

@@ -19,7 +19,8 @@ const PREFIXES: &[&str] = &[
     "    ",
 ];
 
-const GAP_MARKS: &[&str] = &["[...]", "...", "…", "<snip>", "[120 lines omitted]", "--- cut ---"];
+const GAP_MARKS: &[&str] =
+    &["[...]", "...", "…", "<snip>", "[120 lines omitted]", "--- cut ---", "Output truncated"];
 
 #[derive(Clone, Debug)]
 pub enum Harm {

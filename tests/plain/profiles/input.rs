@@ -85,6 +85,8 @@ fn the_wrong_file_is_named_for_what_it_is() {
         with_edit(PHONE, |file| file["capabilities"]["device"]["properties"] = json!({}));
     let many_families =
         with_edit(REPORT, |file| file["queues"] = json!(vec![file["queues"][1].clone(); 65]));
+    let many_values =
+        with_edit(PHONE, |file| file["capabilities"]["device"]["more"] = json!(vec![0; 40_000]));
     let files = [
         " \n",
         &PHONE[..PHONE.len() / 2],
@@ -112,6 +114,7 @@ fn the_wrong_file_is_named_for_what_it_is() {
         &" ".repeat((16 << 20) + 1),
         &"GPU0:\napiVersion = 1.0.0\n".repeat(257),
         &many_families,
+        &many_values,
         &format!(r#"{{"a":[{}0]}}"#, r#"{"a":0},"#.repeat(1 << 15)),
         &"a:\n".repeat(1 << 16),
     ];
@@ -145,6 +148,7 @@ fn the_wrong_file_is_named_for_what_it_is() {
     the file is over 16 MiB, far more than any description of GPUs
     the file is damaged: it lists more than 256 GPUs
     the file is damaged: it lists 65 queue families
+    the file is damaged: one GPU has more than 40000 values
     the file has so many tiny lines or values that it could pass the limit of 20 times its size in memory
     the file has so many tiny lines or values that it could pass the limit of 20 times its size in memory
     ");
