@@ -23,7 +23,8 @@ impl App for Clear {
     type Error = Box<dyn Error>;
 
     fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static> {
-        common::clear(&self.ready, frame, COLORS[self.color])
+        common::clear(&frame, COLORS[self.color])?;
+        Ok(frame)
     }
 
     fn event(&mut self, event: &WindowEvent, control: &mut Control) -> Result {

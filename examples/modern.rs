@@ -1,9 +1,8 @@
-//! A renderer of two passes, on Vulkan 1.3 with dynamic rendering. `--gpu NAME` prefers a GPU, and
+//! A renderer of three passes, on Vulkan 1.3 with dynamic rendering. `--gpu NAME` prefers a GPU, and
 //! `--frames N` ends it after N frames.
 //!
-//! Each frame is two command buffers: a scene, with a depth image that all frames share, and then
-//! an overlay. The CPU writes a uniform buffer for each frame in flight, and the texture is
-//! uploaded on a transfer queue.
+//! Each frame uploads its uniforms on a transfer queue, draws a scene with a depth image that all
+//! frames share, and then draws an overlay. The first frame uploads the texture too.
 
 mod common;
 
@@ -13,14 +12,13 @@ use vkstage::{
     App, Builder, Control, Frame, PresentOptions, Presenter, Ready, gpu, queue,
     vulkano::{
         Version,
-        buffer::{BufferUsage, Subbuffer},
+        buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer},
         command_buffer::{
-            CopyBufferToImageInfo, PrimaryAutoCommandBuffer, PrimaryCommandBufferAbstract,
-            RenderingAttachmentInfo, RenderingInfo,
+            CopyBufferInfo, CopyBufferToImageInfo, RenderingAttachmentInfo, RenderingInfo,
         },
         descriptor_set::{DescriptorSet, WriteDescriptorSet},
-        device::{Device, DeviceFeatures, Queue},
-        format::Format,
+        device::{DeviceFeatures, Queue},
+        format::{Format, FormatFeatures},
         image::{
             Image, ImageCreateInfo, ImageUsage,
             sampler::{Filter, Sampler, SamplerCreateInfo},
@@ -45,8 +43,9 @@ use vkstage::{
     winit::{event::WindowEvent, event_loop::ActiveEventLoop, window::Window},
 };
 
-/// The one depth format that every GPU has.
-const DEPTH_FORMAT: Format = Format::D16_UNORM;
+/// Best first. Many GPUs lack the second, and all have the last.
+const DEPTH_FORMATS: [Format; 3] =
+    [Format::D32_SFLOAT, Format::D24_UNORM_S8_UINT, Format::D16_UNORM];
 const SECONDS_PER_SWAY: f32 = 8.0;
 
 fn main() -> ExitCode {
@@ -69,18 +68,26 @@ fn start(event_loop: &ActiveEventLoop, args: Args) -> Result<(Modern, Presenter)
         .select()?
         .build_with_presenter(PresentOptions::new())?;
 
-    let pipelines = Pipelines::new(ready.device(), presenter.format())?;
-    let (board, sampler) = (upload_board(&ready, ready.queue(&upload)?)?, sampler(&ready)?);
+    let upload = ready.queue(&upload)?.clone();
+    let families = [ready.graphics_queue(), &upload].map(|queue| queue.queue_family_index());
+    let families = if families[0] == families[1] { &families[..1] } else { &families };
+
+    let pipelines = Pipelines::new(&ready, presenter.format())?;
+    let (board, sampler) = (board(&ready, families)?, sampler(&ready)?);
+    let view = ImageView::new_default(board.dst_image.clone())?;
     let slots = (0..presenter.frames_in_flight())
-        .map(|_| Slot::new(&ready, &pipelines, &board, &sampler))
+        .map(|_| Slot::new(&ready, families, &pipelines, &view, &sampler))
         .collect::<Result<_>>()?;
-    let modern = Modern { args, ready, pipelines, slots, depth: None, started: Instant::now() };
-    Ok((modern, presenter))
+    let (board, started) = (Some(board), Instant::now());
+    Ok((Modern { args, ready, upload, board, pipelines, slots, depth: None, started }, presenter))
 }
 
 struct Modern {
     args: Args,
     ready: Ready,
+    upload: Arc<Queue>,
+    /// Until it has been uploaded.
+    board: Option<CopyBufferToImageInfo>,
     pipelines: Pipelines,
     slots: Vec<Slot>,
     /// Only the GPU touches it, a frame at a time, so one serves them all.
@@ -93,20 +100,20 @@ impl App for Modern {
 
     fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static> {
         if frame.image().format() != self.pipelines.format {
-            self.pipelines = Pipelines::new(self.ready.device(), frame.image().format())?;
+            self.pipelines = Pipelines::new(&self.ready, frame.image().format())?;
         }
         let depth = match &self.depth {
             Some(depth) if !frame.images_changed() => depth.clone(),
-            _ => self.depth.insert(depth_image(&self.ready, frame.extent())?).clone(),
+            _ => {
+                let depth = depth_image(&self.ready, self.pipelines.depth_format, frame.extent())?;
+                self.depth.insert(depth).clone()
+            }
         };
 
-        let progress = (self.started.elapsed().as_secs_f32() / SECONDS_PER_SWAY).fract();
-        let [width, height] = frame.extent().map(|side| side as f32);
-        self.slots[frame.slot()].uniforms.write()?.copy_from_slice(&[progress, width / height]);
-
-        let (scene, overlay) = (self.scene(&frame, depth)?, self.overlay(&frame)?);
-        let queue = self.ready.graphics_queue();
-        Ok(frame.then_execute(queue.clone(), scene)?.then_execute(queue.clone(), overlay)?)
+        self.upload(&frame)?;
+        self.scene(&frame, depth)?;
+        self.overlay(&frame)?;
+        Ok(frame)
     }
 
     fn event(&mut self, _: &WindowEvent, control: &mut Control) -> Result {
@@ -118,7 +125,21 @@ impl App for Modern {
 }
 
 impl Modern {
-    fn scene(&self, frame: &Frame, depth: Arc<ImageView>) -> Result<Arc<PrimaryAutoCommandBuffer>> {
+    fn upload(&mut self, frame: &Frame) -> Result {
+        let progress = (self.started.elapsed().as_secs_f32() / SECONDS_PER_SWAY).fract();
+        let [width, height] = frame.extent().map(|side| side as f32);
+        let Slot { staging, uniforms, .. } = &self.slots[frame.slot()];
+        staging.write()?.copy_from_slice(&[progress, width / height]);
+
+        let commands = frame.record_on(&self.upload)?;
+        commands.copy_buffer(CopyBufferInfo::buffers(staging.clone(), uniforms.clone()))?;
+        if let Some(board) = self.board.take() {
+            commands.copy_buffer_to_image(board)?;
+        }
+        Ok(())
+    }
+
+    fn scene(&self, frame: &Frame, depth: Arc<ImageView>) -> Result {
         let color = RenderingAttachmentInfo {
             load_op: AttachmentLoadOp::Clear,
             store_op: AttachmentStoreOp::Store,
@@ -138,7 +159,7 @@ impl Modern {
         self.record_squares(frame, targets, &self.pipelines.scene, 3)
     }
 
-    fn overlay(&self, frame: &Frame) -> Result<Arc<PrimaryAutoCommandBuffer>> {
+    fn overlay(&self, frame: &Frame) -> Result {
         let color = RenderingAttachmentInfo {
             load_op: AttachmentLoadOp::Load,
             store_op: AttachmentStoreOp::Store,
@@ -154,10 +175,10 @@ impl Modern {
         targets: RenderingInfo,
         pipeline: &Arc<GraphicsPipeline>,
         count: u32,
-    ) -> Result<Arc<PrimaryAutoCommandBuffer>> {
+    ) -> Result {
         let extent = frame.extent().map(|side| side as f32);
         let set = self.slots[frame.slot()].set.clone();
-        let mut commands = common::record(&self.ready, self.ready.graphics_queue())?;
+        let commands = frame.record()?;
         commands
             .begin_rendering(targets)?
             .set_viewport(0, vec![Viewport { extent, ..Default::default() }].into())?
@@ -165,12 +186,13 @@ impl Modern {
             .bind_descriptor_sets(PipelineBindPoint::Graphics, pipeline.layout().clone(), 0, set)?;
         // SAFETY: the shaders only read what is bound, and index their arrays with 0 to 2.
         unsafe { commands.draw(4, count, 0, 0) }?.end_rendering()?;
-        Ok(commands.build()?)
+        Ok(())
     }
 }
 
 /// What one frame in flight has to itself, so that the CPU can write it while the GPU reads another.
 struct Slot {
+    staging: Subbuffer<[f32]>,
     /// The shaders' `Uniforms`.
     uniforms: Subbuffer<[f32]>,
     set: Arc<DescriptorSet>,
@@ -179,13 +201,21 @@ struct Slot {
 impl Slot {
     fn new(
         ready: &Ready,
+        families: &[u32],
         pipelines: &Pipelines,
         board: &Arc<ImageView>,
         sampler: &Arc<Sampler>,
     ) -> Result<Self> {
-        let access = MemoryTypeFilter::PREFER_DEVICE | MemoryTypeFilter::HOST_SEQUENTIAL_WRITE;
-        let uniforms =
-            common::buffer(ready, BufferUsage::UNIFORM_BUFFER, access, [0.0; 2].into_iter())?;
+        let access = MemoryTypeFilter::HOST_SEQUENTIAL_WRITE;
+        let staging =
+            common::buffer(ready, BufferUsage::TRANSFER_SRC, access, [0.0; 2].into_iter())?;
+        let info = BufferCreateInfo {
+            usage: BufferUsage::TRANSFER_DST | BufferUsage::UNIFORM_BUFFER,
+            sharing: sharing(families),
+            ..Default::default()
+        };
+        let allocator = ready.memory_allocator().clone();
+        let uniforms = Buffer::new_slice(allocator, info, Default::default(), staging.len())?;
         let writes = [
             WriteDescriptorSet::buffer(0, uniforms.clone()),
             WriteDescriptorSet::image_view(1, board.clone()),
@@ -193,19 +223,24 @@ impl Slot {
         ];
         let layout = pipelines.scene.layout().set_layouts()[0].clone();
         let set = DescriptorSet::new(ready.descriptor_set_allocator().clone(), layout, writes, [])?;
-        Ok(Self { uniforms, set })
+        Ok(Self { staging, uniforms, set })
     }
 }
 
 /// What depends on the images' format.
 struct Pipelines {
     format: Format,
+    depth_format: Format,
     scene: Arc<GraphicsPipeline>,
     overlay: Arc<GraphicsPipeline>,
 }
 
 impl Pipelines {
-    fn new(device: &Arc<Device>, format: Format) -> Result<Self> {
+    fn new(ready: &Ready, format: Format) -> Result<Self> {
+        let device = ready.device();
+        let depth_format =
+            ready.gpu().first_format(DEPTH_FORMATS, FormatFeatures::DEPTH_STENCIL_ATTACHMENT);
+        let depth_format = depth_format.ok_or("the GPU has no depth format")?;
         let (stages, layout) = common::compile(device, include_str!("modern.wgsl"))?;
         let pipeline = |name: &str, depth_format: Option<Format>, blend| {
             let stages = stages.iter().filter(|s| s.entry_point.info().name.starts_with(name));
@@ -235,15 +270,16 @@ impl Pipelines {
         };
         Ok(Self {
             format,
-            scene: pipeline("scene", Some(DEPTH_FORMAT), None)?,
+            depth_format,
+            scene: pipeline("scene", Some(depth_format), None)?,
             overlay: pipeline("overlay", None, Some(AttachmentBlend::alpha()))?,
         })
     }
 }
 
-fn depth_image(ready: &Ready, [width, height]: [u32; 2]) -> Result<Arc<ImageView>> {
+fn depth_image(ready: &Ready, format: Format, [width, height]: [u32; 2]) -> Result<Arc<ImageView>> {
     let info = ImageCreateInfo {
-        format: DEPTH_FORMAT,
+        format,
         extent: [width, height, 1],
         usage: ImageUsage::DEPTH_STENCIL_ATTACHMENT,
         ..Default::default()
@@ -263,7 +299,8 @@ fn sampler(ready: &Ready) -> Result<Arc<Sampler>> {
     Ok(Sampler::new(ready.device().clone(), info)?)
 }
 
-fn upload_board(ready: &Ready, queue: &Arc<Queue>) -> Result<Arc<ImageView>> {
+/// The copy that fills a new texture.
+fn board(ready: &Ready, families: &[u32]) -> Result<CopyBufferToImageInfo> {
     const SQUARE: u32 = 32;
     const SIDE: u32 = 8 * SQUARE;
     let is_light = |n: u32| (n / SIDE / SQUARE + n % SIDE / SQUARE).is_multiple_of(2);
@@ -272,21 +309,21 @@ fn upload_board(ready: &Ready, queue: &Arc<Queue>) -> Result<Arc<ImageView>> {
     let access = MemoryTypeFilter::HOST_SEQUENTIAL_WRITE;
     let staging = common::buffer(ready, BufferUsage::TRANSFER_SRC, access, texels)?;
 
-    let families = [ready.graphics_queue(), queue].map(|queue| queue.queue_family_index());
     let info = ImageCreateInfo {
         format: Format::R8G8B8A8_SRGB,
         extent: [SIDE, SIDE, 1],
         usage: ImageUsage::TRANSFER_DST | ImageUsage::SAMPLED,
-        sharing: if families[0] == families[1] {
-            Sharing::Exclusive
-        } else {
-            Sharing::Concurrent(families.into_iter().collect())
-        },
+        sharing: sharing(families),
         ..Default::default()
     };
     let image = Image::new(ready.memory_allocator().clone(), info, Default::default())?;
-    let mut commands = common::record(ready, queue)?;
-    commands.copy_buffer_to_image(CopyBufferToImageInfo::buffer_image(staging, image.clone()))?;
-    commands.build()?.execute(queue.clone())?.then_signal_fence_and_flush()?.wait(None)?;
-    Ok(ImageView::new_default(image)?)
+    Ok(CopyBufferToImageInfo::buffer_image(staging, image))
+}
+
+/// For a resource that the queues of `families` use.
+fn sharing<List: FromIterator<u32> + IntoIterator<Item = u32>>(families: &[u32]) -> Sharing<List> {
+    match families {
+        [_] => Sharing::Exclusive,
+        _ => Sharing::Concurrent(families.iter().copied().collect()),
+    }
 }

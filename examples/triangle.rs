@@ -83,15 +83,14 @@ impl App for Triangle {
         };
         let extent = frame.extent().map(|side| side as f32);
 
-        let queue = self.ready.graphics_queue();
-        let mut commands = common::record(&self.ready, queue)?;
+        let commands = frame.record()?;
         commands
             .begin_render_pass(begin, Default::default())?
             .set_viewport(0, vec![Viewport { extent, ..Default::default() }].into())?
             .bind_pipeline_graphics(self.pass.pipeline.clone())?;
         // SAFETY: the shaders use no resources, and index their arrays with 0 to 2.
         unsafe { commands.draw(3, 1, 0, 0) }?.end_render_pass(Default::default())?;
-        Ok(frame.then_execute(queue.clone(), commands.build()?)?)
+        Ok(frame)
     }
 
     fn event(&mut self, _: &WindowEvent, control: &mut Control) -> Result {

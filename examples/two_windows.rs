@@ -12,7 +12,7 @@ use vkstage::{
         application::ApplicationHandler,
         dpi::LogicalPosition,
         event::WindowEvent,
-        event_loop::{ActiveEventLoop, ControlFlow, EventLoop},
+        event_loop::{ActiveEventLoop, ControlFlow},
         window::{Window, WindowId},
     },
 };
@@ -21,7 +21,7 @@ fn main() -> ExitCode {
     common::report(|| {
         let args = Args::parse()?;
         let mut app = TwoWindows { args, ready: None, panes: HashMap::new(), outcome: Ok(()) };
-        EventLoop::new().map_err(vkstage::Error::from)?.run_app(&mut app)?;
+        vkstage::event_loop_builder()?.build().map_err(vkstage::Error::from)?.run_app(&mut app)?;
         app.outcome
     })
 }
@@ -92,7 +92,7 @@ impl TwoWindows {
             WindowEvent::RedrawRequested if self.args.is_done(ready, &pane.presenter) => {
                 self.panes.clear();
             }
-            WindowEvent::RedrawRequested => pane.draw(ready, &self.args)?,
+            WindowEvent::RedrawRequested => pane.draw(&self.args)?,
             WindowEvent::Resized(_) | WindowEvent::Occluded(false) => {
                 pane.window().request_redraw()
             }
@@ -106,11 +106,10 @@ impl TwoWindows {
     }
 
     fn retry_or_sleep(&mut self, event_loop: &ActiveEventLoop) -> Result {
-        let Some(ready) = &self.ready else { return Ok(()) };
         for pane in self.panes.values_mut() {
             // Not by `request_redraw`: Wayland holds that back after a present that failed.
             if pane.retry_at.is_some_and(|at| at <= Instant::now()) {
-                pane.draw(ready, &self.args)?;
+                pane.draw(&self.args)?;
             }
         }
         let wake_at = self.panes.values().filter_map(|pane| pane.retry_at).min();
@@ -131,9 +130,10 @@ impl Pane {
         self.presenter.window().expect("both windows are winit's")
     }
 
-    fn draw(&mut self, ready: &Ready, args: &Args) -> Result {
+    fn draw(&mut self, args: &Args) -> Result {
         if let Some(frame) = self.presenter.acquire()? {
-            self.presenter.present(common::clear(ready, frame, self.color)?)?;
+            common::clear(&frame, self.color)?;
+            self.presenter.present(frame)?;
         }
         self.retry_at = self.presenter.retry_at();
         if self.retry_at.is_none() && args.frames.is_some() {

@@ -6,7 +6,7 @@ mod common;
 
 use common::{Args, Result};
 use std::{process::ExitCode, sync::Arc};
-use vkstage::{Builder, PresentOptions, Presenter, Ready, vulkano::image::ImageUsage};
+use vkstage::{Builder, PresentOptions, Presenter, vulkano::image::ImageUsage};
 use winit_028::{
     event::{Event, StartCause, WindowEvent},
     event_loop::{ControlFlow, EventLoop},
@@ -33,7 +33,7 @@ fn run() -> Result {
             window.request_redraw();
         }
         Event::RedrawRequested(_) if *flow != ControlFlow::Exit => {
-            outcome = draw(&ready, &mut presenter);
+            outcome = draw(&mut presenter);
             *flow = match presenter.retry_at() {
                 _ if outcome.is_err() || args.is_done(&ready, &presenter) => ControlFlow::Exit,
                 Some(at) => ControlFlow::WaitUntil(at),
@@ -47,9 +47,10 @@ fn run() -> Result {
     outcome
 }
 
-fn draw(ready: &Ready, presenter: &mut Presenter) -> Result {
+fn draw(presenter: &mut Presenter) -> Result {
     if let Some(frame) = presenter.acquire()? {
-        presenter.present(common::clear(ready, frame, [0.1, 0.5, 0.2, 1.0])?)?;
+        common::clear(&frame, [0.1, 0.5, 0.2, 1.0])?;
+        presenter.present(frame)?;
     }
     Ok(())
 }

@@ -203,7 +203,9 @@ pub enum Error {
     FrameInProgress,
 
     /// [`present`](crate::Presenter::present) was given work that does not include its frame.
-    #[error("the work to present must be chained onto the frame that this presenter last acquired")]
+    #[error(
+        "the work to present must be the frame that this presenter last acquired, or a chain from it"
+    )]
     FrameNotInWork,
 
     /// [`present`](crate::Presenter::present) was given work that presents the frame itself.
@@ -221,10 +223,10 @@ pub enum Error {
         problem: &'static str,
     },
 
-    /// [`present`](crate::Presenter::present) was given work that ends on a queue family which does
-    /// not share the swapchain's images.
+    /// [`present`](crate::Presenter::present) was given a pass that uses the image, or a chain that
+    /// ends, on a queue family which does not share the swapchain's images.
     #[error(
-        "the work ends on queue family {family}, which may not use the swapchain's images: end it \
+        "the work is on queue family {family}, which may not use the swapchain's images: put it \
          on the graphics queue, or name its queue in `PresentOptions::shared_with`"
     )]
     #[non_exhaustive]

@@ -12,7 +12,7 @@
 //! let upload = queue::transfer().prefer(!queue::graphics());
 //!
 //! // In winit's `resumed`:
-//! let (ready, presenter) = Builder::new("Hello")
+//! let (ready, mut presenter) = Builder::new("Hello")
 //!     .window(event_loop, Window::default_attributes())?
 //!     .require(Version::V1_1)
 //!     .prefer(gpu::named("radeon"))
@@ -20,10 +20,13 @@
 //!     .select()?
 //!     .build_with_presenter(PresentOptions::new())?;
 //!
-//! let device = ready.device();
-//! let draw = ready.graphics_queue();
-//! let copy = ready.queue(&upload)?;
-//! assert!(device.api_version() >= Version::V1_1);
+//! // For each redraw:
+//! if let Some(frame) = presenter.acquire()? {
+//!     let copies = frame.record_on(ready.queue(&upload)?)?; // vulkano's own command builders
+//!     let drawing = frame.record()?;
+//!     presenter.present(frame)?;
+//! }
+//! # assert!(ready.device().api_version() >= Version::V1_1 && presenter.presented_count() == 1);
 //! # Ok(()) });
 //! ```
 //!
@@ -34,7 +37,8 @@
 //! - The reference starts at [`Builder`]. It leads to [`Ready`], which holds the device, and to
 //!   [`Presenter`], which shows frames. [`gpu`] and [`queue`] hold the predicates.
 //! - No event loop yet: [`run`] is one.
-//! - What happens when a window or a driver misbehaves: [`frames`].
+//! - What a frame may hold, and what happens when a window or a driver misbehaves: [`frames`].
+//! - A library that wants vulkano's futures: [`chains`].
 //! - Instructions, time and memory, beside hand-written vulkano: [`cost`].
 //!
 //! # Three verbs
@@ -50,7 +54,8 @@
 //! Every [`Error`] is worded for the person running the app. If no GPU fits, it holds a [`Report`]
 //! with every reason against each. That person can also pick a GPU, with the environment variable
 //! `VKSTAGE_GPU` set to its index, its key, its UUID or part of its name. The choice of GPU, any
-//! fallback and validation's messages go to `log`.
+//! fallback and validation's messages go to `log`. For a bug report, ask for the log at debug level,
+//! with `VKSTAGE_VALIDATION=1`.
 //!
 //! # Cargo features
 //!
@@ -89,7 +94,7 @@ pub use driver::{
 pub use error::{Error, Result};
 pub use gpu::info::GpuInfo;
 #[cfg(doc)]
-pub use manual::{cost, frames, recipes, tutorial};
+pub use manual::{chains, cost, frames, recipes, tutorial};
 pub use plan::{
     CapabilitySet, Preference, Requirement, Requirements,
     instance::{InstanceRequirement, Layer, Validation},

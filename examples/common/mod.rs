@@ -18,7 +18,6 @@ use vkstage::{
             layout::PipelineDescriptorSetLayoutCreateInfo,
         },
         shader::{ShaderModule, ShaderModuleCreateInfo},
-        sync::GpuFuture,
     },
     winit::{
         application::ApplicationHandler, event::WindowEvent, event_loop::ActiveEventLoop,
@@ -152,13 +151,11 @@ pub fn compile(
     Ok((stages, PipelineLayout::new(device.clone(), layout)?))
 }
 
-/// The work that clears `frame`. The presenter needs `TRANSFER_DST`.
-pub fn clear(ready: &Ready, frame: Frame, color: [f32; 4]) -> Result<impl GpuFuture + use<>> {
-    let queue = ready.graphics_queue();
-    let mut commands = record(ready, queue)?;
-    commands.clear_color_image(ClearColorImageInfo {
+/// Records a pass that clears `frame`. The presenter needs `TRANSFER_DST`.
+pub fn clear(frame: &Frame, color: [f32; 4]) -> Result {
+    frame.record()?.clear_color_image(ClearColorImageInfo {
         clear_value: color.into(),
         ..ClearColorImageInfo::image(frame.image().clone())
     })?;
-    Ok(frame.then_execute(queue.clone(), commands.build()?)?)
+    Ok(())
 }

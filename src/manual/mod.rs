@@ -1,5 +1,6 @@
 //! Pages for `cargo doc`. They hold no code but their examples, and exist only under rustdoc.
 
+pub mod chains;
 pub mod cost;
 pub mod frames;
 pub mod recipes;

@@ -377,9 +377,9 @@ fn misuse_is_an_error() {
     ]);
     presenter.present(work(&ready, frame, |_, _| {})).unwrap();
     assert_snapshot!(errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"), @"
-    the work to present must be chained onto the frame that this presenter last acquired
+    the work to present must be the frame that this presenter last acquired, or a chain from it
     the last frame is still held: present it or drop it before acquiring another
-    the work to present must be chained onto the frame that this presenter last acquired
+    the work to present must be the frame that this presenter last acquired, or a chain from it
     0 frames in flight is invalid: there must be at least 1
     this window already has a presenter: drop that one first
     ");

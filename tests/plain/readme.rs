@@ -49,7 +49,7 @@ fn the_compiler_error_is_the_pinned_one() {
 }
 
 #[test]
-fn the_whole_program_has_at_most_30_lines_as_rustfmt_lays_it_out() {
+fn the_whole_program_has_at_most_22_lines_as_rustfmt_lays_it_out() {
     let programs: Vec<_> = README.split("```").filter(|block| block.contains("fn main")).collect();
     let [program] = programs[..] else { panic!("there are {} programs", programs.len()) };
     let (_, program) = program.split_once('\n').unwrap();
@@ -64,5 +64,5 @@ fn the_whole_program_has_at_most_30_lines_as_rustfmt_lays_it_out() {
     rustfmt.stdin.take().unwrap().write_all(program.as_bytes()).unwrap();
     let formatted = rustfmt.wait_with_output().unwrap().stdout;
     assert_eq!(String::from_utf8(formatted).unwrap(), program);
-    assert!(program.lines().count() <= 30, "it has {} lines", program.lines().count());
+    assert!(program.lines().count() <= 22, "it has {} lines", program.lines().count());
 }

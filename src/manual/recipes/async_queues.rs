@@ -1,24 +1,23 @@
 //! Uploads and async compute, with resources shared between families.
 //!
 //! Ask for plain `transfer()` and `compute()`. Each gets the most specialised family that has a
-//! queue to spare, and on a GPU with one queue they all share it. The same code then runs on both,
-//! if it keeps two rules:
+//! queue to spare, and on a GPU with one queue they all share it. Record a pass on each with
+//! [`record_on`](crate::Frame::record_on), and the presenter runs them in order.
 //!
-//! - A resource that several families use must name them, each once, in `Sharing::Concurrent`. With
-//!   one family it must be `Sharing::Exclusive`.
-//! - Work on one queue waits for work on another through a semaphore.
+//! The same code then runs on both kinds of GPU, if it keeps one rule. A resource that several
+//! families use must name them, each once, in `Sharing::Concurrent`. With one family it must be
+//! `Sharing::Exclusive`.
 //!
 //! ```
 //! use std::collections::BTreeSet;
 //! use vkstage::{Builder, queue};
-//! use vkstage::vulkano::{buffer::*, command_buffer::*, device::Queue, memory::allocator::*};
-//! use vkstage::vulkano::sync::{GpuFuture, Sharing};
+//! use vkstage::vulkano::{buffer::*, command_buffer::*, memory::allocator::*, sync::Sharing};
 //!
 //! # let window = testkit::window();
 //! let upload = queue::transfer().named("upload");
 //! let physics = queue::compute().named("physics");
-//! let ready =
-//!     Builder::new("Hello").surface(window)?.queue(&upload).queue(&physics).select()?.build()?;
+//! let builder = Builder::new("Hello").surface(window)?.queue(&upload).queue(&physics);
+//! let (ready, mut presenter) = builder.select()?.build_with_presenter(Default::default())?;
 //! let upload = ready.queue(&upload)?;
 //! let physics = ready.queue(&physics)?;
 //!
@@ -38,38 +37,29 @@
 //!         contents,
 //!     )
 //! };
-//! let record = |queue: &Queue| {
-//!     let allocator = ready.command_buffer_allocator().clone();
-//!     let usage = CommandBufferUsage::OneTimeSubmit;
-//!     AutoCommandBufferBuilder::primary(allocator, queue.queue_family_index(), usage)
-//! };
 //! let staging = buffer([1, 2, 3, 4])?;
 //! let particles = buffer([0; 4])?;
 //! let result = buffer([0; 4])?;
 //!
-//! let mut copy = record(upload)?;
-//! copy.copy_buffer(CopyBufferInfo::buffers(staging, particles.clone()))?;
-//! let mut simulate = record(physics)?; // a real app would dispatch a shader here
-//! simulate.copy_buffer(CopyBufferInfo::buffers(particles, result.clone()))?;
+//! // In each frame:
+//! # let frame = presenter.acquire()?.unwrap();
+//! frame.record_on(upload)?.copy_buffer(CopyBufferInfo::buffers(staging, particles.clone()))?;
+//! // A real app would dispatch a shader here, and then draw.
+//! frame.record_on(physics)?.copy_buffer(CopyBufferInfo::buffers(particles, result.clone()))?;
+//! presenter.present(frame)?;
 //!
-//! let copied = copy.build()?.execute(upload.clone())?;
-//! copied
-//!     .then_signal_semaphore_and_flush()?
-//!     .then_execute(physics.clone(), simulate.build()?)?
-//!     .then_signal_fence_and_flush()?
-//!     .wait(None)?;
+//! presenter.wait_idle()?;
 //! assert_eq!(*result.read()?, [1, 2, 3, 4]);
 //! assert_eq!(ready.messages().error_count(), 0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! To make a frame wait for such work, end the work with `then_signal_semaphore_and_flush`, and draw
-//! with `frame.join(work).then_execute(..)`.
+//! Work that should span many frames, such as loading a level, is no pass. Submit it with vulkano,
+//! and wait for its fence before a frame uses what it has written.
 //!
 //! The swapchain's images belong to the graphics queue. For another family to write them, as when a
 //! compute shader does the last pass, name its request in
-//! [`shared_with`](crate::PresentOptions::shared_with). [`frames`](crate::frames) says what work a
-//! presenter accepts.
+//! [`shared_with`](crate::PresentOptions::shared_with).
 //!
 //! Some copy engines move only whole blocks of an image. To copy parts of images, ask for
 //! `transfer() & single_texel_copies()`. To have async compute only where it can really overlap

@@ -10,7 +10,8 @@
 //! | asking before closing | [`Control::keep_open`](crate::Control::keep_open) |
 //! | a second window | [`Ready::presenter_for`](crate::Ready::presenter_for) |
 //! | a vsync switch | [`Presenter::set_present_modes`](crate::Presenter::set_present_modes) |
-//! | HDR | [`PresentOptions`](crate::PresentOptions) |
+//! | HDR, and a switch for it | [`PresentOptions`](crate::PresentOptions), [`Presenter::set_formats`](crate::Presenter::set_formats) |
+//! | choosing a depth format | [`GpuInfo::first_format`](crate::GpuInfo::first_format) |
 //! | saving the battery | [`gpu::low_power`](crate::gpu::low_power) |
 //! | more validation checks | [`Builder::enable_if_available`](crate::Builder::enable_if_available) |
 //! | OpenXR, or a direct display | [`Builder::from_surface`](crate::Builder::from_surface) |

@@ -45,20 +45,12 @@
 //!             control.exit();
 //!         }
 //!
-//!         // Record what to draw.
-//!         let queue = self.ready.graphics_queue();
-//!         let mut commands = AutoCommandBufferBuilder::primary(
-//!             self.ready.command_buffer_allocator().clone(),
-//!             queue.queue_family_index(),
-//!             CommandBufferUsage::OneTimeSubmit,
-//!         )?;
-//!         commands.clear_color_image(ClearColorImageInfo {
+//!         // Record what to draw. The GPU runs it once the frame is presented.
+//!         frame.record()?.clear_color_image(ClearColorImageInfo {
 //!             clear_value: [0.0, 0.0, self.blue, 1.0].into(),
 //!             ..ClearColorImageInfo::image(frame.image().clone())
 //!         })?;
-//!
-//!         // Once the image is free, run the commands. Once they are done, it is presented.
-//!         Ok(frame.then_execute(queue.clone(), commands.build()?)?)
+//!         Ok(frame)
 //!     }
 //! }
 //! # impl Drop for Fade {
@@ -72,6 +64,10 @@
 //!     vkstage::run(start)
 //! }
 //! ```
+//!
+//! [`record`](crate::Frame::record) starts a *pass*, which is a list of commands for the GPU. A frame
+//! can have any number of them, and they run in order. `draw` gives the frame back to be presented.
+//! Its return type is vulkano's word for any work that the GPU is to do.
 //!
 //! # What a real app keeps
 //!
@@ -93,8 +89,8 @@
 //!
 //! # What the stage guarantees
 //!
-//! A [`Frame`](crate::Frame) is an image of the current swapchain. Work that is chained onto it
-//! waits until the image is free, and the image is shown only when that work is done. The app
+//! A [`Frame`](crate::Frame) is an image of the current swapchain. Its passes wait until the
+//! image is free, and the image is shown only when they are done. The app
 //! handles no semaphore or fence, and writes no `unsafe` for any of it.
 //!
 //! # The mistake that does not compile

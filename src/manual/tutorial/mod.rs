@@ -17,12 +17,13 @@
 //! 5. [The logical device](ch5_device)
 //! 6. [Presenting and clean-up](ch6_presenting)
 //!
-//! To follow along, an app needs only vkstage: `vulkano` and `winit` are re-exported, in the versions
-//! that match. It is on no registry, so depend on a checkout or on its git repository:
+//! vkstage is on no registry, so depend on a checkout or on its git repository. It re-exports `vulkano`
+//! and `winit`, but vulkano's `#[derive(BufferContents, Vertex)]` needs a dependency of its own:
 //!
 //! ```toml
 //! [dependencies]
 //! vkstage = { path = "../vkstage" } # or { git = "<the repository's URL>" }
+//! vulkano = "0.35"
 //! ```
 //!
 //! The machine needs a Vulkan driver, and should have the validation layer. On Debian and Ubuntu
