@@ -8,7 +8,9 @@ use vkstage::{
     Builder,
     vulkano::{
         buffer::BufferUsage,
-        command_buffer::PrimaryCommandBufferAbstract,
+        command_buffer::{
+            AutoCommandBufferBuilder, CommandBufferUsage, PrimaryCommandBufferAbstract,
+        },
         descriptor_set::{DescriptorSet, WriteDescriptorSet},
         device::DeviceExtensions,
         memory::allocator::MemoryTypeFilter,
@@ -46,7 +48,11 @@ fn run() -> Result {
         [],
     )?;
 
-    let mut commands = common::record(&ready, ready.compute_queue())?;
+    let mut commands = AutoCommandBufferBuilder::primary(
+        ready.command_buffer_allocator().clone(),
+        ready.compute_queue().queue_family_index(),
+        CommandBufferUsage::OneTimeSubmit,
+    )?;
     commands
         .bind_pipeline_compute(ComputePipeline::new(ready.device().clone(), None, info)?)?
         .bind_descriptor_sets(PipelineBindPoint::Compute, layout, 0, set)?;

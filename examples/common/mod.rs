@@ -7,11 +7,8 @@ use vkstage::{
     Frame, Presenter, Ready,
     vulkano::{
         buffer::{Buffer, BufferContents, BufferCreateInfo, BufferUsage, Subbuffer},
-        command_buffer::{
-            AutoCommandBufferBuilder, ClearColorImageInfo, CommandBufferUsage,
-            PrimaryAutoCommandBuffer,
-        },
-        device::{Device, Queue},
+        command_buffer::ClearColorImageInfo,
+        device::Device,
         memory::allocator::{AllocationCreateInfo, MemoryTypeFilter},
         pipeline::{
             PipelineLayout, PipelineShaderStageCreateInfo,
@@ -114,16 +111,6 @@ pub fn buffer<Kind, T: BufferContents>(
         AllocationCreateInfo { memory_type_filter: access, ..Default::default() },
         items,
     )?)
-}
-
-/// Starts a command buffer for one submission to `queue`.
-pub fn record<Kind>(
-    ready: &Ready<Kind>,
-    queue: &Queue,
-) -> Result<AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>> {
-    let (allocator, family) =
-        (ready.command_buffer_allocator().clone(), queue.queue_family_index());
-    Ok(AutoCommandBufferBuilder::primary(allocator, family, CommandBufferUsage::OneTimeSubmit)?)
 }
 
 /// Compiles WGSL to SPIR-V 1.0. Returns a stage for each entry point, and a layout for them all.

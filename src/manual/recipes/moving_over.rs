@@ -77,6 +77,6 @@
 //!
 //! Give `Gui::new` the [`surface`](crate::Ready::surface) and that format. Record the scene in the
 //! frame, and then start a [chain](crate::chains) with `gui.draw_on_image(frame, view)`. A `Gui` keeps
-//! its surface alive, so drop it in [`App::release_surface`](crate::App::release_surface).
+//! its surface alive, so drop it in [`App::release_images`](crate::App::release_images).
 //!
 //! To keep a swapchain of your own, see the [task graph recipe](super::task_graph).
