@@ -3,7 +3,7 @@
 use super::{App, Control, Restart, event_loop::Handler, wake::Wakeups};
 use crate::{Builder, Error, Frame, NoSurface, Presenter, Ready, Result, Validation, WithSurface};
 use ash::vk;
-use std::{cell::RefCell, sync::Arc};
+use std::{cell::RefCell, sync::Arc, task::Waker, time::Instant};
 use testkit::{Driver, Fault, Simulation};
 use vulkano::{image::view::ImageView, sync::GpuFuture};
 use winit::{
@@ -19,6 +19,8 @@ struct World {
     builder: Builder<NoSurface>,
     /// Whether each frame's images were new.
     frames: RefCell<Vec<bool>>,
+    /// The waker that each tick was given.
+    ticks: RefCell<Vec<Waker>>,
 }
 
 impl World {
@@ -26,7 +28,7 @@ impl World {
         let driver = Simulation::new().with_one_swapchain().start();
         let builder =
             Builder::new("Test").validation(Validation::Required).library(driver.library());
-        Self { driver, builder, frames: RefCell::default() }
+        Self { driver, builder, frames: RefCell::default(), ticks: RefCell::default() }
     }
 
     fn handler(&self) -> Handler<'_, Holder<'_>> {
@@ -70,6 +72,11 @@ impl App for Holder<'_> {
         Ok(frame)
     }
 
+    fn tick(&mut self, control: &mut Control<'_>) -> Result<Option<Instant>> {
+        self.world.ticks.borrow_mut().push(control.waker().clone());
+        Ok(None)
+    }
+
     fn release_images(&mut self) {
         self.views.clear();
     }
@@ -102,8 +109,9 @@ fn it_sleeps_with_no_surface_while_suspended_and_resumes_on_the_same_device() {
             handler.suspended(event_loop);
             assert_eq!(world.count("Surface"), 0);
             redraw(&mut handler, event_loop, 1);
+            world.ticks.take();
             handler.about_to_wait(event_loop);
-            assert!(world.frames.take().is_empty());
+            assert_eq!((world.frames.take().len(), world.ticks.take().len()), (0, 1));
             assert_eq!(event_loop.control_flow(), ControlFlow::Wait);
         }
         let calls = world.driver.take_calls();
@@ -157,6 +165,8 @@ fn twenty_restarts_leave_no_more_objects_alive_than_the_first() {
             // As a minute with no loss would.
             handler.running.as_mut().unwrap().presenter.losses = None;
         }
+        let ticks = world.ticks.take();
+        assert!(ticks[0].will_wake(&ticks[19]), "the first waker still serves");
         world.finish(handler, event_loop);
         Ok(())
     });
