@@ -11,7 +11,7 @@ use winit::{
     window::WindowId,
 };
 
-/// Runs an [`App`] until its window is closed, it [exits](Control::exit), or anything fails.
+/// Runs an [`App`] until its window is closed, it [exits](crate::Control::exit), or anything fails.
 ///
 /// `start` is called once, as soon as a window can be opened, and holds the builder chain. The loop
 /// then draws on redraw events, and follows resizes, suspends and resumes. While there is no frame
