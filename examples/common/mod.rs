@@ -120,7 +120,11 @@ pub fn compile(
 ) -> Result<(Vec<PipelineShaderStageCreateInfo>, Arc<PipelineLayout>)> {
     use naga::{back::spv, valid};
     let source = naga::front::wgsl::parse_str(wgsl)?;
-    let info = valid::Validator::new(Default::default(), Default::default()).validate(&source)?;
+    let info = valid::Validator::new(
+        Default::default(),
+        valid::Capabilities::default() | valid::Capabilities::IMMEDIATES,
+    )
+    .validate(&source)?;
     let options = spv::Options {
         lang_version: (1, 0),
         // vulkano matches a vertex's fields to the shader's inputs by name.

@@ -4,6 +4,7 @@
 //! The app runs on the test's thread, and another thread plays its user.
 
 mod app;
+mod fly;
 mod hooks;
 mod restart;
 mod servers;
