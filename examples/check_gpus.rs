@@ -1,10 +1,10 @@
 //! Checks requirements against the GPUs in files, or in whole folders of them, with no driver.
 //!
-//! It prints a line for each GPU, starting with `fits` or `unfit`, one starting with `note` for each
-//! GPU that a file names but does not describe, and one starting with `error` for each file that
-//! cannot be read, which makes the exit status 1. Every line ends in ` [path]`. It ends, on standard
-//! error, with the share that fits and the commonest reasons. That share counts reports, not users.
-//! In a folder it skips hidden files and links to folders.
+//! It prints a line for each GPU, starting with `fits` or `unfit`, one starting with `note` for
+//! each GPU that a file names but does not describe, and one starting with `error` for each file
+//! that cannot be read, which makes the exit status 1. Every line ends in ` [path]`. It ends, on
+//! standard error, with the share that fits and the commonest reasons. That share counts reports,
+//! not users. In a folder it skips hidden files and links to folders.
 
 use std::{
     cmp::Reverse,

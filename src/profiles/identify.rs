@@ -76,8 +76,8 @@ pub(super) fn identify(bytes: &[u8], text: &str, undescribed: &[String]) -> Prof
     })
 }
 
-/// Passes on the complaints in a file. If vulkaninfo `has_printed` something, the loader's are likely
-/// about drivers that the machine has no use for, so only its own last words count.
+/// Passes on the complaints in a file. If vulkaninfo `has_printed` something, the loader's are
+/// likely about drivers that the machine has no use for, so only its own last words count.
 fn failure(text: &str, has_printed: bool) -> Option<ProfileError> {
     let mut complaints: Vec<String> = Vec::new();
     for line in text.lines().filter(|line| !line.trim().is_empty()).take(10_000) {

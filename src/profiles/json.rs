@@ -52,8 +52,9 @@ fn object_start(text: &str) -> Option<usize> {
     })
 }
 
-/// Undoes wrapping, since JSON needs no line ends. Also drops each backslash that follows a character
-/// outside ASCII: in code page 932 and its kin, a character's second byte can be that of a backslash.
+/// Undoes wrapping, since JSON needs no line ends. Also drops each backslash that follows a
+/// character outside ASCII: in code page 932 and its kin, a character's second byte can be that of
+/// a backslash.
 fn repaired(text: &str) -> String {
     let text: String = text.lines().map(str::trim_start).collect();
     let pieces = text.split_inclusive('\\').map(|piece| match piece.strip_suffix('\\') {

@@ -28,23 +28,23 @@
 //! | A Vulkan Caps Viewer report, versions 1.4 to 4.0, as vulkan.gpuinfo.org holds them | one | the newest formats |
 //! | Vulkan Profiles JSON, from `vulkaninfo --json` or exported by vulkan.gpuinfo.org | usually one | memory, presenting and the surface; gpuinfo's have no device type |
 //!
-//! Ask a user to run `vulkaninfo --show-formats > gpus.txt 2>&1`, and to attach that file. If Vulkan
-//! is broken, the file then holds the cause, and the [error](ProfileError) passes it on.
+//! Ask a user to run `vulkaninfo --show-formats > gpus.txt 2>&1`, and to attach that file. If
+//! Vulkan is broken, the file then holds the cause, and the [error](ProfileError) passes it on.
 //!
 //! # Damaged files
 //!
 //! **Damage that loses nothing changes no verdict.** A file may have other text around it, a log's
-//! prefix or quote marks on each line, colour codes, lines wrapped between or inside words, any line
-//! ends, and any mixture of UTF-8 and UTF-16. A legacy code page garbles at most a name.
+//! prefix or quote marks on each line, colour codes, lines wrapped between or inside words, any
+//! line ends, and any mixture of UTF-8 and UTF-16. A legacy code page garbles at most a name.
 //!
-//! **Damage that loses text may leave a check undone, but gives no wrong verdict.** A GPU needs only
-//! its `apiVersion` and its heading or name, so a few lines from `grep` will do. What follows a mark
-//! such as `[...]` or `<snip>` is used only if the text shows that no other GPU started in the gap.
-//! A last number or list may be cut short, and is not used. Lines that were deleted with no mark
-//! cannot always be noticed. JSON that has lost text is refused.
+//! **Damage that loses text may leave a check undone, but gives no wrong verdict.** A GPU needs
+//! only its `apiVersion` and its heading or name, so a few lines from `grep` will do. What follows
+//! a mark such as `[...]` or `<snip>` is used only if the text shows that no other GPU started in
+//! the gap. A last number or list may be cut short, and is not used. Lines that were deleted with
+//! no mark cannot always be noticed. JSON that has lost text is refused.
 //!
-//! GPUs keep their numbers, and [`Report::undescribed`](crate::Report::undescribed) lists those that
-//! a file names but does not describe.
+//! GPUs keep their numbers, and [`Report::undescribed`](crate::Report::undescribed) lists those
+//! that a file names but does not describe.
 //!
 //! ```
 //! use vkstage::{Requirements, profiles};

@@ -69,10 +69,11 @@
 //! | `--queue NAME` | a queue, by its function in [`queue`](crate::queue), such as `video_decode` |
 //! | `--memory 4GiB` | a device-local heap of at least this size, in `GiB` or `MiB` |
 //!
-//! It prints a line for each GPU, which starts with `fits` or `unfit` and ends in ` [path]`. A `fits`
-//! line lists what was not checked, and says so if nothing was. A GPU that a file names but does not
-//! describe gets a `note` line. A file that cannot be read gets an `error` line, and makes the exit
-//! status 1. Standard error gets the share that fits and the commonest reasons why the rest do not.
+//! It prints a line for each GPU, which starts with `fits` or `unfit` and ends in ` [path]`. A
+//! `fits` line lists what was not checked, and says so if nothing was. A GPU that a file names but
+//! does not describe gets a `note` line. A file that cannot be read gets an `error` line, and makes
+//! the exit status 1. Standard error gets the share that fits and the commonest reasons why the
+//! rest do not.
 //!
 //! **That share counts reports, not users.** On vulkan.gpuinfo.org one GPU has a report for each
 //! driver that anyone tried, old ones included, however few people own it. GPUs on which something

@@ -1,8 +1,8 @@
 //! Decodes UTF-8 and UTF-16, in any mixture.
 //!
 //! Windows PowerShell writes UTF-16, even when it appends to a file that is not. vulkaninfo prints
-//! ASCII, so UTF-16 shows by its zero bytes. Only names hold anything else, and what does not decode
-//! is replaced.
+//! ASCII, so UTF-16 shows by its zero bytes. Only names hold anything else, and what does not
+//! decode is replaced.
 
 const LITTLE_MARK: &[u8] = b"\xff\xfe";
 const BIG_MARK: &[u8] = b"\xfe\xff";

@@ -1,8 +1,9 @@
 //! Turns the page that `vulkaninfo --html` writes into the lines of its text.
 //!
-//! Each line is a `<summary>`. A heading differs from a value only in that its `</details>` does not
-//! follow at once. What is outside a summary is passed on, since issue trackers use the same tags to
-//! fold a pasted text away. The tags are too often cut or wrapped for a parser of whole documents.
+//! Each line is a `<summary>`. A heading differs from a value only in that its `</details>` does
+//! not follow at once. What is outside a summary is passed on, since issue trackers use the same
+//! tags to fold a pasted text away. The tags are too often cut or wrapped for a parser of whole
+//! documents.
 
 use super::{
     gaps::GAP,

@@ -1,4 +1,5 @@
-//! Strips what stands before each line: a time stamp, a service's name, a line number, a quote mark.
+//! Strips what stands before each line: a time stamp, a service's name, a line number, a quote
+//! mark.
 //!
 //! There is no list of logs' formats. The prefix is learnt from the lines whose own start is
 //! unmistakable, and its numbers and dates may then vary.
@@ -10,7 +11,7 @@ use std::{cmp::Reverse, collections::BTreeMap};
 /// How a line of the text, the HTML or the JSON starts.
 static OWN_START: Pattern = Pattern::new(|| {
     pattern(
-        r#"(?x) \b[a-z]+[A-Z]\w*\s+=\s | \bVk[A-Z]\w+:\s*$ | \bGPU\d+:?\s*$
+        r#"(?x) \b[a-z]+[A-Z]\w*\s+=\s | \bVk[A-Z]\w+:\s*$ | \bGPU\d+:?\s*$ | ={10,}\s*$
             | <details(?:\sopen)?><summary> | [{\[\s]*"[\w$-]+"\s?:"#,
     )
 });

@@ -2,8 +2,8 @@
 //!
 //! The width cannot be known: tabs, colour codes and prefixes all counted towards it. So pieces are
 //! joined when together they make a line that vulkaninfo could have printed, and the longest such
-//! line wins. The shapes below are strict enough that two whole lines never make a third. A name has
-//! no shape, and takes whatever follows it and is no line of its own.
+//! line wins. The shapes below are strict enough that two whole lines never make a third. A name
+//! has no shape, and takes whatever follows it and is no line of its own.
 
 use super::{
     gaps::GAP,
@@ -160,8 +160,8 @@ fn goes_on(line: &[&str], next: &[&str], is_wrapped: bool) -> bool {
     !more.contains([':', '=']) && (is_open || (!is_apart && (is_wrapped || was_full)))
 }
 
-/// Whether a break shows that breaks do not take the place of spaces: it has one beside it, or it is
-/// inside a word.
+/// Whether a break shows that breaks do not take the place of spaces: it has one beside it, or it
+/// is inside a word.
 fn keeps_spaces(pair: &[&str]) -> bool {
     static WORD_END: Pattern = Pattern::new(|| {
         pattern(r"(?:[[:punct:]--_]|\.\d\d|\b(?:present|extension|revision|GPU|[A-Z][a-z]+))$")

@@ -124,6 +124,10 @@ pub(super) fn split(text: &str) -> Vec<Entry<'_>> {
                 latest = Some(entries.len() - 1);
             }
         } else if let Some(entry) = entry(line) {
+            // A layered driver also names the device that it runs on.
+            if entry.key == "deviceName" && entries.last().is_some_and(|e| e.key == "layeredAPI") {
+                continue;
+            }
             // Other headings may be the prose that follows a paste.
             if !entry.is_heading() || entry.key.starts_with("Vk") || entry.gpu_number().is_some() {
                 latest = Some(entries.len());

@@ -1,8 +1,8 @@
 //! Decides which entries are whose.
 //!
-//! A GPU starts at its heading or, in an excerpt that has lost that, at its API version or its name.
-//! A gap may have swallowed the start of the next GPU. So what follows a gap is kept only where the
-//! text shows that no other GPU can have started in it.
+//! A GPU starts at its heading or, in an excerpt that has lost that, at its API version or its
+//! name. A gap may have swallowed the start of the next GPU. So what follows a gap is kept only
+//! where the text shows that no other GPU can have started in it.
 
 use super::{
     entries::{Entry, find, until},
@@ -42,8 +42,10 @@ pub(super) fn starts_section(entry: &Entry<'_>) -> bool {
 }
 
 pub(super) fn split<'a>(run: &'a [Entry<'a>], roster: &Roster<'a>) -> Vec<Part<'a>> {
+    /// Far more than the GPUs that a file may have.
+    const MOST: usize = 1024;
     let candidates: Vec<_> =
-        run.chunk_by(|_, next| !starts_section(next)).flat_map(candidates).take(1024).collect();
+        run.chunk_by(|_, next| !starts_section(next)).flat_map(candidates).take(MOST).collect();
     let mut parts: Vec<Part<'_>> = Vec::new();
     for (at, &entries) in candidates.iter().enumerate() {
         let lowest = parts.last().map_or(0, |previous| previous.number + 1);

@@ -90,6 +90,14 @@ fn a_family_with_no_flags_hides_no_later_one() {
 }
 
 #[test]
+fn the_device_under_a_layered_driver_is_no_second_gpu() {
+    let list = "Device Extensions: count = 5";
+    let layered =
+        format!("layeredAPI = PHYSICAL_DEVICE_LAYERED_API_VULKAN_KHR\ndeviceName = Host\n{list}");
+    assert_eq!(headlines(&LAPTOP.replace(list, &layered)), headlines(LAPTOP));
+}
+
+#[test]
 fn what_follows_a_gap_is_kept_only_if_no_gpu_can_have_started_in_it() {
     let features = "VkPhysicalDeviceFeatures:";
     // The first has it, and the second has not. The layers name both, so the gap needs no mark.
