@@ -7,6 +7,7 @@ use crate::{
 };
 use ash::vk;
 use std::{
+    sync::Barrier,
     thread,
     time::{Duration, Instant},
 };
@@ -143,7 +144,7 @@ fn dropping_everything_on_a_hung_gpu_gives_up_once_and_destroys_nothing_in_use()
 }
 
 #[test]
-fn dropping_ready_gives_up_on_hung_work_that_is_the_apps_own() {
+fn dropping_ready_gives_up_on_a_queue_that_has_hung() {
     let (driver, builder) = simulate(Simulation::new());
     let ready = builder.select().unwrap().build().unwrap();
     driver.set_pace(Pace::Held);
@@ -155,21 +156,41 @@ fn dropping_ready_gives_up_on_hung_work_that_is_the_apps_own() {
 }
 
 #[test]
-fn a_window_whose_work_has_hung_does_not_stop_another() {
-    let mut renderer = Renderer::new(Simulation::slow, options().acquire_timeout(MOMENT));
-    let mut second = renderer.ready.presenter_for(testkit::window(), options()).unwrap();
-    let buffer = renderer.buffer(1);
-    renderer.driver.set_family_pace(1, Pace::Held);
-    let frame = renderer.frame();
-    renderer.other_pass(&frame, &[Fill(&buffer, 1)]);
-    renderer.presenter.present(frame).unwrap();
-    // The stuck present keeps its turn on the queue, so the other window has only its slots.
-    for _ in 0..2 {
-        show(&renderer.ready, &mut second);
-    }
-    renderer.driver.set_pace(Pace::Lazy);
-    renderer.driver.finish_work();
-    renderer.finish((second, buffer));
+fn a_window_that_waits_on_one_thread_does_not_stop_another() {
+    let (driver, ready, mut presenter) = running();
+    presenter.wait_idle().unwrap();
+    driver.set_pace(Pace::Held);
+    let (is_stuck, window) = (Barrier::new(2), testkit::window());
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            let options = options().frames_in_flight(1).acquire_timeout(None);
+            let mut stuck = ready.presenter_for(window, options).unwrap();
+            show(&ready, &mut stuck);
+            driver.take_calls();
+            is_stuck.wait();
+            show(&ready, &mut stuck);
+        });
+        is_stuck.wait();
+        while !driver.take_calls().contains(&"vkWaitForFences") {
+            thread::sleep(MOMENT);
+        }
+        show(&ready, &mut presenter);
+        driver.set_pace(Pace::Instant);
+        driver.finish_work();
+    });
+    finish(ready, presenter);
+}
+
+#[test]
+fn a_presenter_is_dropped_with_no_leak_while_other_windows_keep_the_gpu_busy() {
+    let (driver, ready, mut presenter) = running();
+    let mut other = ready.presenter_for(testkit::window(), options()).unwrap();
+    driver.set_pace(Pace::Takes(Duration::from_secs(2)));
+    show(&ready, &mut other);
+    show(&ready, &mut presenter);
+    drop(presenter);
+    assert_eq!(driver.live()["Swapchain"], 1);
+    finish(ready, other);
 }
 
 #[test]

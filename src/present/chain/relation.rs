@@ -57,12 +57,13 @@ pub(super) fn is_of_window(image: &Image, own: &AcquiredImage) -> bool {
 /// Readies the image of a frame that was dropped for another frame. Returns whether it could.
 pub(in crate::present) fn take_back(image: &AcquiredImage) -> bool {
     let chain = &image.chain;
+    let has_finished_work = chain.has_finished_work.take();
+    chain.refusal.take();
     if !chain.has_started.take() {
         return true;
     }
-    chain.refusal.take();
     // vulkano runs a chain as it drops it, so the semaphore is used up and needs a new signal.
-    chain.has_finished_work.take()
+    has_finished_work
         && !chain.has_presented()
         && image.close_run(Run::new(image.ledger(), image.tag()), Ending::MoreWork).is_ok()
 }

@@ -209,8 +209,14 @@ impl Ledger {
             if gives_up && state.is_hung {
                 deadline = Deadline::after(SECOND_LOOK);
             }
-            let entries = state.entries.iter().filter(|entry| entry.tag == tag);
-            entries.map(|entry| (entry.fence.clone(), entry.queue)).collect()
+            // Each job that is ahead on the queue shows progress, and so gets a wait of its own.
+            let is_ahead = |at: usize, queue: QueueIndex| {
+                state.entries[at..].iter().any(|own| own.tag == tag && own.queue == queue)
+            };
+            let entries = state.entries.iter().enumerate();
+            let due = entries
+                .filter(|(at, entry)| entry.tag == tag || gives_up && is_ahead(*at, entry.queue));
+            due.map(|(_, entry)| (entry.fence.clone(), entry.queue)).collect()
         };
         let mut outcome = Ok(());
         for (fence, queue) in &fences {
@@ -230,7 +236,9 @@ impl Ledger {
         let mut state = self.lock();
         for (waited_for, _) in fences {
             let is_due = |entry: &Entry| {
-                Arc::ptr_eq(&entry.fence, &waited_for) && (is_owner || !entry.job.is_pinned)
+                entry.tag == tag
+                    && Arc::ptr_eq(&entry.fence, &waited_for)
+                    && (is_owner || !entry.job.is_pinned)
             };
             let Some(at) = state.entries.iter().position(is_due) else { continue };
             let Entry { job, fence, queue, .. } = state.entries.remove(at);
