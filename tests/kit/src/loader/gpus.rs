@@ -106,6 +106,7 @@ stand_ins! {
     fn vkGetPhysicalDeviceQueueFamilyProperties2(#handle count: *mut u32, out: *mut vk::QueueFamilyProperties2<'_>) = |_| {
         let _ = list(&gpu(handle).families, count, out, |&(flags, queues, _), out| {
             out.queue_family_properties = vk::QueueFamilyProperties::default().queue_flags(flags).queue_count(queues);
+            out.queue_family_properties.min_image_transfer_granularity = vk::Extent3D { width: 1, height: 1, depth: 1 };
         });
     };
     fn vkGetPhysicalDeviceSurfaceSupportKHR(#handle family: u32, surface: u64, out: *mut u32) -> vk::Result = |real| {
