@@ -1,7 +1,7 @@
 //! What vkstage costs beside hand-written vulkano and vulkano-util.
 //!
-//! `cargo bench -- [PART]... [--rounds N]` runs the parts that are named, or all of them. Whatever
-//! is measured runs in a process of its own, which is this program with `--child`.
+//! `cargo bench -- [PART]... [--rounds N]` runs the parts that are named, or all of them. All but
+//! `slow-gpu` measure processes of their own, which are this program with `--child`.
 
 mod callgrind;
 mod desktop;
@@ -10,6 +10,8 @@ mod minimised;
 mod planning;
 mod process;
 mod programs;
+mod scenes;
+mod slow_gpu;
 mod statistics;
 mod symbols;
 mod wall_clock;
@@ -21,8 +23,10 @@ type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 /// Takes the number of rounds that was asked for, which only the timed parts have.
 type Part = fn(Option<NonZeroUsize>) -> Result;
 
-const PARTS: [(&str, Part); 4] = [
+const PARTS: [(&str, Part); 6] = [
     ("instructions", |_| instructions::report()),
+    ("resources", |_| instructions::report_growth()),
+    ("slow-gpu", slow_gpu::report),
     ("minimised", |_| minimised::report()),
     ("start-up", wall_clock::report_start_up),
     ("frames", wall_clock::report_frames),
@@ -42,6 +46,9 @@ fn main() -> ExitCode {
 fn run(arguments: &[&str], began: Instant) -> Result {
     match *arguments {
         ["--child", "count", program, frames] => instructions::child(program, frames.parse()?),
+        ["--child", "fill", way, buffers, frames] => {
+            instructions::filling_child(way.parse()?, buffers.parse()?, frames.parse()?)
+        }
         ["--child", "minimise"] => minimised::child(),
         ["--child", "time", program, frames] => wall_clock::child(program, frames.parse()?, began),
         _ => report(arguments),

@@ -18,8 +18,8 @@ use std::{
     thread,
     time::{Duration, Instant},
 };
-use vkstage::{App, Control, Frame, Ready};
-use vulkano::sync::GpuFuture;
+use vkstage::{App, Control, Frame};
+use vulkano::{command_buffer::ClearColorImageInfo, sync::GpuFuture};
 use winit::window::Window;
 
 /// For the window to appear or to go.
@@ -53,24 +53,23 @@ fn row(title: &str, desktop: &Desktop) -> Result {
 /// Prints the share and the frame rate while shown and while minimised, and runs on.
 pub fn child() -> Result {
     vkstage::run(|event_loop| {
-        let (ready, presenter) = programs::set_up_vkstage(event_loop)?;
+        let (_, presenter) = programs::set_up_vkstage(event_loop)?;
         let window = presenter.window().ok_or("no window")?.clone();
         // From another thread, so that measuring never wakes the loop.
         thread::spawn(|| println!("{}", watch(window).unwrap_or_else(|error| error.to_string())));
-        Ok((Clear(ready), presenter))
+        Ok((Clear, presenter))
     })
 }
 
-struct Clear(Ready);
+struct Clear;
 
 impl App for Clear {
     type Error = Box<dyn Error>;
 
     fn draw(&mut self, frame: Frame, _: &mut Control<'_>) -> Result<impl GpuFuture + 'static> {
         FRAMES.fetch_add(1, Ordering::Relaxed);
-        let queue = self.0.graphics_queue();
-        let commands = programs::clear(self.0.command_buffer_allocator(), queue, frame.image())?;
-        Ok(frame.then_execute(queue.clone(), commands)?)
+        frame.record()?.clear_color_image(ClearColorImageInfo::image(frame.image().clone()))?;
+        Ok(frame)
     }
 }
 

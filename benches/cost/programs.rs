@@ -33,6 +33,9 @@ use winit::{
 
 pub const PROGRAMS: [&str; 3] = ["vkstage", "hand-written", "vulkano-util"];
 
+/// vkstage again, with each frame presented as a chain of futures.
+pub const CHAIN: &str = "as a chain";
+
 /// Shows one frame, and if its argument is true, waits for the GPU to finish it.
 pub type Draw = Box<dyn FnMut(bool) -> Result>;
 
@@ -46,7 +49,7 @@ fn allocator(queue: &Queue) -> Arc<StandardCommandBufferAllocator> {
     Arc::new(StandardCommandBufferAllocator::new(queue.device().clone(), Default::default()))
 }
 
-pub fn clear(
+fn clear(
     allocator: &Arc<StandardCommandBufferAllocator>,
     queue: &Queue,
     image: &Arc<Image>,
@@ -66,6 +69,18 @@ pub fn set_up_vkstage(event_loop: &ActiveEventLoop) -> Result<(Ready, Presenter)
 }
 
 fn with_vkstage(event_loop: &ActiveEventLoop) -> Result<Draw> {
+    let (ready, mut presenter) = set_up_vkstage(event_loop)?;
+    Ok(Box::new(move |wait| {
+        // Dropping it is no part of start-up.
+        let _kept = &ready;
+        let frame = presenter.acquire()?.ok_or("no frame")?;
+        frame.record()?.clear_color_image(ClearColorImageInfo::image(frame.image().clone()))?;
+        presenter.present(frame)?;
+        Ok(if wait { presenter.wait_idle() } else { Ok(()) }?)
+    }))
+}
+
+fn with_a_chain(event_loop: &ActiveEventLoop) -> Result<Draw> {
     let (ready, mut presenter) = set_up_vkstage(event_loop)?;
     Ok(Box::new(move |wait| {
         let (frame, queue) = (presenter.acquire()?.ok_or("no frame")?, ready.graphics_queue());
@@ -168,6 +183,7 @@ impl<Measure: FnMut(Draw) -> Result> ApplicationHandler for Run<'_, Measure> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         let draw = match self.program {
             "vkstage" => with_vkstage(event_loop),
+            CHAIN => with_a_chain(event_loop),
             "hand-written" => by_hand(event_loop),
             _ => Ok(with_vulkano_util(event_loop)),
         };
@@ -178,7 +194,7 @@ impl<Measure: FnMut(Draw) -> Result> ApplicationHandler for Run<'_, Measure> {
     fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, _: WindowEvent) {}
 }
 
-/// Sets one of the [`PROGRAMS`] up, and lets `measure` draw with it.
+/// Sets one of the [`PROGRAMS`] or [`CHAIN`] up, and lets `measure` draw with it.
 pub fn run(program: &str, measure: impl FnMut(Draw) -> Result) -> Result {
     let mut run = Run { program, measure, outcome: Ok(()) };
     EventLoop::new()?.run_app(&mut run)?;
