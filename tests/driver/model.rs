@@ -41,7 +41,7 @@ proptest! {
 
     /// Work ends only when it must, or in the order that the script picks.
     #[test]
-    fn frames_give_the_models_values_in_any_order_that_the_gpu_may_choose(steps in script()) {
+    fn frames_give_the_models_values_in_any_order_of_the_queues(steps in script(&[0, 1])) {
         run(App::new([Pace::Lazy; 3]), &steps);
     }
 }
@@ -51,13 +51,16 @@ proptest! {
 
     /// The validation layer sees each call as the presenter makes it.
     #[test]
-    fn frames_are_valid_on_a_gpu_that_finishes_at_once(steps in script()) {
-        run(App::new([Pace::Instant; 3]), &steps);
+    fn each_window_alone_has_no_finding_at_all(steps in prop_oneof![script(&[0]), script(&[1])]) {
+        run(App::new([Pace::Instant; 3]).strict(), &steps);
     }
 
     /// Waits take time here, so guards are also taken in the middle of an acquire or a present.
     #[test]
-    fn no_guard_races_with_the_gpu_whenever_it_is_taken(paces in timed(), steps in script()) {
+    fn no_guard_races_with_the_gpu_whenever_it_is_taken(
+        paces in timed(),
+        steps in script(&[0, 1]),
+    ) {
         run(App::new(paces).with_prowler(), &steps);
     }
 }

@@ -27,7 +27,7 @@ pub struct App {
     kept: BTreeMap<(usize, bool), Arc<PrimaryAutoCommandBuffer>>,
     /// Whether each image has been used by work that runs.
     is_used: [bool; IMAGES],
-    holds_back: bool,
+    is_strict: bool,
     ledger: Ledger,
     resources: Resources,
     presenters: [Presenter; WINDOWS],
@@ -64,13 +64,18 @@ impl App {
             prowler: None,
             kept: BTreeMap::new(),
             is_used: [false; IMAGES],
-            holds_back: paces != [Pace::Instant; 3],
+            is_strict: false,
             ledger,
             resources: Resources::new(ready.memory_allocator().clone()),
             presenters: [first, second],
             ready,
             driver,
         }
+    }
+
+    /// Excuses no finding of the validation layer.
+    pub fn strict(self) -> Self {
+        Self { is_strict: true, ..self }
     }
 
     /// Adds a thread that takes guards whenever it likes, so that any frame may be refused.
@@ -118,12 +123,12 @@ impl App {
                 }
             }
         }
-        assert_valid(self.ready.messages(), self.holds_back);
+        assert_valid(self.ready.messages(), self.is_strict);
     }
 
     /// Shows what the images hold, checks everything, and then that nothing is left.
     pub fn finish(mut self) {
-        self.prowler.take().map(Other::stop);
+        self.prowler.take().into_iter().for_each(Other::stop);
         (0..WINDOWS).for_each(|window| self.present(window));
         self.settle();
         let commands = (0..IMAGES).map(|at| Command::Show(Place::Image(at))).collect();
@@ -131,9 +136,9 @@ impl App {
         self.present(0);
         self.settle();
         let (messages, driver) = (self.ready.messages().clone(), self.driver.clone());
-        let holds_back = self.holds_back;
+        let is_strict = self.is_strict;
         drop(self);
-        assert_valid(&messages, holds_back);
+        assert_valid(&messages, is_strict);
         assert_eq!(driver.live(), [].into());
     }
 
@@ -279,11 +284,12 @@ impl App {
     }
 }
 
-/// The 1.4 layer loses track of acquires when work for two swapchains reaches it out of order, much
-/// as in Vulkan-ValidationLayers issue 13117. So that finding counts only where work ends at once.
-fn assert_valid(messages: &Messages, holds_back: bool) {
+/// The 1.4 layer can find a conflict with a present that is long over, if it sees another window's
+/// calls or another queue's work between a semaphore's signal and its wait. Vulkan-ValidationLayers
+/// issue 13117 is alike. Only a strict app counts that finding.
+fn assert_valid(messages: &Messages, is_strict: bool) {
     let mut errors = messages.take();
     errors.retain(|one| one.level() == log::Level::Error);
-    errors.retain(|one| !(holds_back && one.id() == Some("SYNC-HAZARD-WRITE-AFTER-PRESENT")));
+    errors.retain(|one| is_strict || one.id() != Some("SYNC-HAZARD-WRITE-AFTER-PRESENT"));
     assert!(errors.is_empty(), "{errors:#?}");
 }

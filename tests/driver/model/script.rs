@@ -138,12 +138,13 @@ fn pass() -> impl Strategy<Value = Pass> {
     prop_oneof![4 => new(&[0, 0, 1, 2], true), 3 => new(&[0, 1, 2, 3], false), 1 => kept]
 }
 
-pub fn script() -> impl Strategy<Value = Vec<Step>> {
-    let draw = (0..WINDOWS, vec(pass(), 0..4), prop::bool::weighted(0.8));
+/// Steps that draw to these windows.
+pub fn script(windows: &'static [usize]) -> impl Strategy<Value = Vec<Step>> {
+    let draw = (select(windows), vec(pass(), 0..4), prop::bool::weighted(0.8));
     let step = prop_oneof![
         24 => draw.prop_map(|(window, passes, presents)| Step::Draw { window, passes, presents }),
-        2 => (0..WINDOWS).prop_map(|window| Step::Present { window }),
-        3 => (0..WINDOWS).prop_map(|window| Step::DropFrame { window }),
+        2 => select(windows).prop_map(|window| Step::Present { window }),
+        3 => select(windows).prop_map(|window| Step::DropFrame { window }),
         6 => (0..BUFFERS, any::<bool>()).prop_map(|(buffer, writes)| Step::Hold { buffer, writes }),
         5 => Just(Step::LetGo),
         8 => (0..QUEUES.len(), 1..8usize).prop_map(|(queue, jobs)| Step::Advance { queue, jobs }),
