@@ -89,9 +89,9 @@
 //!
 //! # What the stage guarantees
 //!
-//! A [`Frame`](crate::Frame) is an image of the current swapchain. Its passes wait until the
-//! image is free, and the image is shown only when they are done. The app
-//! handles no semaphore or fence, and writes no `unsafe` for any of it.
+//! A [`Frame`](crate::Frame) is an image of the current swapchain. Its passes wait until the image
+//! is free, and the image is shown only when they are done. The app handles no semaphore or fence,
+//! and writes no `unsafe` for any of it.
 //!
 //! # The mistake that does not compile
 //!
