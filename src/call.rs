@@ -5,11 +5,15 @@ use vulkano::VulkanError;
 
 /// A Vulkan call that failed: which one, and with what code.
 #[derive(Clone, Debug)]
-pub struct CallError {
+pub struct CallError(Box<Failure>);
+
+/// Boxed, so that the results of a frame's many calls are one word each.
+#[derive(Clone, Debug)]
+struct Failure {
     call: &'static str,
     cause: Cause,
     /// What follows the cause: advice, or the loader's own words.
-    remarks: Box<str>,
+    remarks: String,
 }
 
 #[derive(Clone, Debug)]
@@ -22,31 +26,37 @@ enum Cause {
 impl CallError {
     /// The call's name in Vulkan, such as `vkCreateDevice`.
     pub fn call(&self) -> &'static str {
-        self.call
+        self.0.call
     }
 
     /// What the driver returned. `None` if vulkano refused the call's arguments or its answer.
     pub fn code(&self) -> Option<VulkanError> {
-        match self.cause {
+        match self.0.cause {
             Cause::Driver(code) => Some(code),
             Cause::Refused(_) => None,
         }
     }
 
     pub(crate) fn returned(call: &'static str, code: VulkanError) -> Self {
-        Self { call, cause: Cause::Driver(code), remarks: Box::default() }
+        Self::new(call, Cause::Driver(code))
     }
 
     pub(crate) fn refused(call: &'static str, why: impl ToString) -> Self {
-        Self { call, cause: Cause::Refused(why.to_string()), remarks: Box::default() }
+        Self::new(call, Cause::Refused(why.to_string()))
+    }
+
+    #[cold]
+    fn new(call: &'static str, cause: Cause) -> Self {
+        Self(Box::new(Failure { call, cause, remarks: String::new() }))
     }
 
     pub(crate) fn append(&mut self, lines: &str) {
-        self.remarks = format!("{}{lines}", self.remarks).into();
+        self.0.remarks += lines;
     }
 
-    pub(crate) fn with_advice(self, advice: &str) -> Self {
-        Self { remarks: format!("{}. {advice}", self.remarks).into(), ..self }
+    pub(crate) fn with_advice(mut self, advice: &str) -> Self {
+        self.append(&format!(". {advice}"));
+        self
     }
 
     pub(crate) fn is_timeout(&self) -> bool {
@@ -56,11 +66,11 @@ impl CallError {
 
 impl fmt::Display for CallError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.cause {
-            Cause::Driver(code) => write!(f, "{} returned {code:?}: {code}", self.call)?,
-            Cause::Refused(why) => write!(f, "{} failed: {why}", self.call)?,
+        let Failure { call, cause, remarks } = &*self.0;
+        match cause {
+            Cause::Driver(code) => write!(f, "{call} returned {code:?}: {code}{remarks}"),
+            Cause::Refused(why) => write!(f, "{call} failed: {why}{remarks}"),
         }
-        f.write_str(&self.remarks)
     }
 }
 

@@ -11,13 +11,7 @@ use super::{
 };
 use crate::{CallError, driver::call::During, plan::access::Resource};
 use ash::vk::Handle;
-use std::{
-    cell::Cell,
-    mem,
-    rc::Rc,
-    sync::Arc,
-    time::{Duration, Instant},
-};
+use std::{cell::Cell, mem, rc::Rc, sync::Arc, time::Duration};
 use vulkano::{
     VulkanObject,
     device::{Device, Queue},
@@ -26,20 +20,21 @@ use vulkano::{
     sync::{Sharing, fence::Fence, semaphore::Semaphore},
 };
 
-/// What an acquire signals. Between acquires, all are unsignalled and unused.
-#[derive(Debug)]
-pub(super) struct AcquireSignals {
+/// What one acquire after another uses. Between them, all is unsignalled, unused and empty.
+pub(super) struct Gear {
+    passes: Passes,
     /// They take turns: a job that is not the frame's last waits on one and signals the other.
     semaphores: [Arc<Semaphore>; 2],
     /// Tells an image that the window system keeps back from a GPU that is slow.
     fence: Arc<Fence>,
 }
 
-impl AcquireSignals {
+impl Gear {
     pub fn new(device: &Arc<Device>) -> Result<Rc<Self>, CallError> {
         let semaphore = || sync::semaphore(device, "vkstage: image free to draw to");
         let fence = sync::fence(device, "vkstage: image acquired")?;
-        Ok(Rc::new(Self { semaphores: [semaphore()?, semaphore()?], fence }))
+        let semaphores = [semaphore()?, semaphore()?];
+        Ok(Rc::new(Self { passes: Passes::default(), semaphores, fence }))
     }
 }
 
@@ -52,10 +47,9 @@ pub(super) enum Ending {
 }
 
 pub(super) struct AcquiredImage {
-    passes: Passes,
     pub chain: ChainState,
     image: Rc<SwapchainImage>,
-    signals: Rc<AcquireSignals>,
+    gear: Rc<Gear>,
     /// Which of the semaphores has a signal pending.
     turn: Cell<usize>,
     tag: Tag,
@@ -69,10 +63,10 @@ pub(super) struct AcquiredImage {
 }
 
 impl AcquiredImage {
-    /// `images` are one swapchain's. If there is no image in time, `signals` are left unused.
+    /// `images` are one swapchain's. If there is no image in time, `gear` is left unused.
     pub fn acquire(
         images: &[Rc<SwapchainImage>],
-        signals: &Rc<AcquireSignals>,
+        gear: &Rc<Gear>,
         queues: &Rc<PresenterQueues>,
         timeout: Option<Duration>,
     ) -> Result<Self, CallError> {
@@ -81,21 +75,20 @@ impl AcquiredImage {
         let swapchain = images.first().ok_or_else(none)?.swapchain();
         let info = AcquireNextImageInfo {
             timeout,
-            semaphore: Some(signals.semaphores[0].clone()),
-            fence: Some(signals.fence.clone()),
+            semaphore: Some(gear.semaphores[0].clone()),
+            fence: Some(gear.fence.clone()),
             ..Default::default()
         };
-        // SAFETY: the signals are unused, and are kept until the fence is signalled. The presenter
-        // holds at most one image of a swapchain, so even a wait with no time-out is allowed.
+        // SAFETY: the gear is unused, and is kept until the fence is signalled. The presenter holds
+        // at most one image of a swapchain, so even a wait with no time-out is allowed.
         let answer = unsafe { swapchain.acquire_next_image(&info) }.during(CALL)?;
         let Some(image) = images.get(answer.image_index as usize) else {
             return Err(CallError::refused(CALL, "the driver gave an image that does not exist"));
         };
         Ok(Self {
-            passes: Passes::default(),
             chain: ChainState::default(),
             image: image.clone(),
-            signals: signals.clone(),
+            gear: gear.clone(),
             turn: Cell::new(0),
             tag: queues.ledger().new_tag(),
             is_suboptimal: answer.is_suboptimal,
@@ -142,7 +135,7 @@ impl AcquiredImage {
     }
 
     pub fn passes(&self) -> &Passes {
-        &self.passes
+        &self.gear.passes
     }
 
     pub fn queues(&self) -> &PresenterQueues {
@@ -164,7 +157,7 @@ impl AcquiredImage {
 
     /// Signalled when the image may be drawn to.
     pub fn semaphore(&self) -> &Arc<Semaphore> {
-        &self.signals.semaphores[self.turn.get()]
+        &self.gear.semaphores[self.turn.get()]
     }
 
     /// Has the rest of `run` wait for the image. It must then end in [`close_run`](Self::close_run).
@@ -190,7 +183,8 @@ impl AcquiredImage {
     /// Waits for the window system to hand the image over, for [`IMAGE_PATIENCE`] at most.
     pub fn wait(&self, deadline: Deadline) -> Result<(), CallError> {
         if !self.has_arrived.get() {
-            sync::wait(&self.signals.fence, deadline.at_most(Instant::now() + IMAGE_PATIENCE))?;
+            let timeout = deadline.left().map_or(IMAGE_PATIENCE, |left| left.min(IMAGE_PATIENCE));
+            self.gear.fence.wait(Some(timeout)).during("vkWaitForFences")?;
             self.has_arrived.set(true);
         }
         Ok(())
@@ -204,17 +198,17 @@ impl AcquiredImage {
         self.is_open.set(false);
     }
 
-    /// Drops the image, and gives the signals back for another acquire if `is_presented`.
+    /// Drops the image, and gives the gear back for another acquire if `is_presented`.
     ///
     /// # Safety
     ///
     /// Its jobs have finished and it has arrived, or the device is lost. With `is_presented`, the
     /// last job ended in [`Ending::Present`].
-    pub unsafe fn settle(mut self, is_presented: bool) -> Option<Rc<AcquireSignals>> {
+    pub unsafe fn settle(mut self, is_presented: bool) -> Option<Rc<Gear>> {
         self.is_settled = true;
         // SAFETY: the fence is signalled, so nothing has it pending.
-        let is_unused = is_presented && unsafe { self.signals.fence.reset_unchecked() }.is_ok();
-        is_unused.then(|| self.signals.clone())
+        let is_unused = is_presented && unsafe { self.gear.fence.reset_unchecked() }.is_ok();
+        is_unused.then(|| self.gear.clone())
     }
 }
 
@@ -229,7 +223,7 @@ impl Drop for AcquiredImage {
             || self.wait(Deadline::Never).is_err_and(|error| error.is_timeout());
         if is_in_use {
             log::warn!("the driver has not finished with a frame's image; leaking it");
-            mem::forget((self.image.clone(), self.signals.clone(), self.queues.clone()));
+            mem::forget((self.image.clone(), self.gear.clone(), self.queues.clone()));
         }
     }
 }

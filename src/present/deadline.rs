@@ -22,8 +22,11 @@ pub(super) enum Deadline {
 
 impl Deadline {
     pub fn after(timeout: impl Into<Option<Duration>>) -> Self {
-        let end = timeout.into().and_then(|timeout| Instant::now().checked_add(timeout));
-        end.map_or(Self::Never, Self::At)
+        Self::since(Instant::now(), timeout.into())
+    }
+
+    pub fn since(start: Instant, timeout: Option<Duration>) -> Self {
+        timeout.and_then(|timeout| start.checked_add(timeout)).map_or(Self::Never, Self::At)
     }
 
     pub fn at_most(self, latest: Instant) -> Self {

@@ -1,16 +1,13 @@
 //! An acquired image, and the passes that draw to it.
 
 use super::{
-    acquired_image::AcquiredImage,
-    chain::EarlierFrames,
-    image::SwapchainImage,
-    passes::{self, Builder},
+    acquired_image::AcquiredImage, chain::EarlierFrames, image::SwapchainImage, passes,
     run_passes::drop_passes,
 };
-use crate::{Result, driver::call::During};
+use crate::Result;
 use std::{fmt, rc::Rc, sync::Arc};
 use vulkano::{
-    command_buffer::{AutoCommandBufferBuilder, CommandBufferUsage, PrimaryAutoCommandBuffer},
+    command_buffer::{AutoCommandBufferBuilder, PrimaryAutoCommandBuffer},
     device::Queue,
     format::NumericFormat,
     image::{Image, view::ImageView},
@@ -74,10 +71,7 @@ impl Frame {
     ) -> Result<&mut AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>> {
         let queues = self.acquired.queues();
         passes::check_queue(queue, queues.graphics())?;
-        let (allocator, usage) = (queues.allocator().clone(), CommandBufferUsage::OneTimeSubmit);
-        let builder = Builder::primary(allocator, queue.queue_family_index(), usage);
-        let mut builder =
-            self.acquired.passes().open(queue, builder.during("vkBeginCommandBuffer")?);
+        let mut builder = self.acquired.passes().open(queue, queues.allocator().clone())?;
         // SAFETY: the passes are taken only once the frame has been moved, into `present`, a chain
         // or `drop`, and that ends this borrow. An image has one frame at a time.
         Ok(unsafe { builder.as_mut() })

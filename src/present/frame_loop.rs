@@ -197,12 +197,14 @@ impl FrameLoop {
         if self.swapchain.was_resized_unseen(self.recovery.is_suboptimal()) {
             self.tell(Event::Changed);
         }
-        let mut call = self.call(release);
-        let mut step = self.tell(Event::FrameWanted);
+        let now = Instant::now();
+        let mut call = Call { deadline: Deadline::since(now, self.recovery.timeout()), release };
+        let mut step = self.recovery.advance(Event::FrameWanted, now);
         while self.repair_until_usable(step, &mut call)? {
             match self.acquire_image(call.deadline) {
                 Ok((image, slot)) => {
-                    self.tell(Event::Acquired { was_presented: image.image().was_presented() });
+                    let was_presented = image.image().was_presented();
+                    self.recovery.advance(Event::Acquired { was_presented }, now);
                     return Ok(Some((image, slot)));
                 }
                 Err(error) => step = self.report(Operation::Acquire, Err(error.into()))?,
@@ -221,8 +223,8 @@ impl FrameLoop {
         }
         let (images, queues) = (self.swapchain.images(), self.swapchain.queues());
         let timeout = deadline.left().filter(|_| self.swapchain.options().times_images());
-        let acquire = |signals: &_| AcquiredImage::acquire(images, signals, queues, timeout);
-        let image = Rc::new(self.in_flight.with_signals(queues.device(), acquire)?);
+        let acquire = |gear: &_| AcquiredImage::acquire(images, gear, queues, timeout);
+        let image = Rc::new(self.in_flight.with_gear(queues.device(), acquire)?);
         image.make_presentable().inspect_err(|_| self.in_flight.abandon(image.clone()))?;
         Ok((image, slot))
     }
@@ -313,7 +315,11 @@ impl FrameLoop {
             return Ok(Event::SurfaceReleased);
         }
         // Before the surface is asked, as its size may change during the wait.
-        self.swapchain.make_room(call.deadline)?;
+        match self.swapchain.swapchain() {
+            Some(_) => self.swapchain.make_room(call.deadline)?,
+            // With none to hand over, a driver may take the window to be in use by the last one.
+            None => self.finish_all(call.deadline)?,
+        }
         self.swapchain.choose_again(self.recovery.is_suboptimal())?;
         if repair == Repair::Check && !self.swapchain.has_new_settings() {
             return Ok(Event::Unchanged);

@@ -1,7 +1,7 @@
 //! The frames that the GPU may still be working on, and letting go of each once it is done.
 
 use super::{
-    acquired_image::{AcquireSignals, AcquiredImage},
+    acquired_image::{AcquiredImage, Gear},
     chain::{EarlierFrames, InFlight, Submission},
     deadline::{Deadline, IMAGE_PATIENCE, WORK_PATIENCE},
 };
@@ -17,7 +17,7 @@ pub(super) struct FramesInFlight {
     frames: Vec<FrameInFlight>,
     slot_count: NonZeroUsize,
     next_slot: usize,
-    spare_signals: Vec<Rc<AcquireSignals>>,
+    spare_gear: Vec<Rc<Gear>>,
     has_lost_work: bool,
 }
 
@@ -34,7 +34,7 @@ impl FramesInFlight {
             frames: Vec::new(),
             slot_count,
             next_slot: 0,
-            spare_signals: Vec::new(),
+            spare_gear: Vec::new(),
             has_lost_work: false,
         }
     }
@@ -70,7 +70,8 @@ impl FramesInFlight {
         if let Some(at) = self.frames.iter().position(|frame| frame.slot == Some(self.next_slot)) {
             self.finish(at, deadline)?;
         }
-        while self.frames.iter().filter(|frame| frame.slot.is_none()).count() > MOST_ABANDONED {
+        let is_abandoned = |frame: &&FrameInFlight| frame.slot.is_none();
+        while self.frames.iter().filter(is_abandoned).nth(MOST_ABANDONED).is_some() {
             self.finish(0, deadline)?;
         }
         Ok(self.next_slot)
@@ -101,16 +102,16 @@ impl FramesInFlight {
         self.frames.first().is_some_and(|frame| frame.image.wait(Deadline::Now).is_ok())
     }
 
-    /// Lends `acquire` signals that are unused. It must leave them so if it times out.
-    pub fn with_signals<T>(
+    /// Lends `acquire` gear that is unused. It must leave it so if it times out.
+    pub fn with_gear<T>(
         &mut self,
         device: &Arc<Device>,
-        acquire: impl FnOnce(&Rc<AcquireSignals>) -> Result<T, CallError>,
+        acquire: impl FnOnce(&Rc<Gear>) -> Result<T, CallError>,
     ) -> Result<T, CallError> {
-        let signals = self.spare_signals.pop().map_or_else(|| AcquireSignals::new(device), Ok)?;
-        acquire(&signals).inspect_err(|error| {
+        let gear = self.spare_gear.pop().map_or_else(|| Gear::new(device), Ok)?;
+        acquire(&gear).inspect_err(|error| {
             if error.is_timeout() {
-                self.spare_signals.push(signals);
+                self.spare_gear.push(gear);
             }
         })
     }
@@ -135,7 +136,7 @@ impl FramesInFlight {
         if let Some(image) = Rc::into_inner(image) {
             let is_presented = slot.is_some() && outcome.is_ok() && !image.chain.has_presented();
             // SAFETY: the waits above, and a frame in a slot has ended in a present.
-            self.spare_signals.extend(unsafe { image.settle(is_presented) });
+            self.spare_gear.extend(unsafe { image.settle(is_presented) });
         }
         outcome
     }

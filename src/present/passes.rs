@@ -2,18 +2,29 @@
 
 use crate::{CallError, Error, Result, driver::call::During};
 use smallvec::SmallVec;
-use std::{cell::RefCell, collections::BTreeSet, ptr::NonNull, sync::Arc};
+use std::{
+    cell::{Cell, RefCell},
+    collections::BTreeSet,
+    mem::{ManuallyDrop, MaybeUninit},
+    ptr::NonNull,
+    sync::Arc,
+};
 use vulkano::{
     command_buffer::{
-        AutoCommandBufferBuilder, PrimaryAutoCommandBuffer, PrimaryCommandBufferAbstract,
+        AutoCommandBufferBuilder, CommandBufferUsage, PrimaryAutoCommandBuffer,
+        PrimaryCommandBufferAbstract, allocator::CommandBufferAllocator,
     },
     device::{DeviceOwned, Queue},
 };
 
-pub(super) type Builder = AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>;
+type Builder = AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>;
 
 #[derive(Default)]
-pub(super) struct Passes(RefCell<Vec<(Arc<Queue>, Commands)>>);
+pub(super) struct Passes {
+    list: RefCell<Vec<(Arc<Queue>, Commands)>>,
+    /// A builder is so large that a new box for it would be a twentieth of a frame's cost.
+    spare_box: Cell<Option<Box<MaybeUninit<Builder>>>>,
+}
 
 enum Commands {
     /// Left unbuilt, because the first to be built with an image has to be the first to run.
@@ -37,35 +48,48 @@ pub(super) type Built = SmallVec<[Pass; 2]>;
 impl Passes {
     /// The builder stays where it is until the passes are taken or dropped, and nothing else
     /// refers to it meanwhile.
-    pub fn open(&self, queue: &Arc<Queue>, builder: Builder) -> NonNull<Builder> {
-        let place = NonNull::from(Box::leak(Box::new(builder)));
-        self.0.borrow_mut().push((queue.clone(), Commands::Open(Lent(place))));
-        place
+    pub fn open(
+        &self,
+        queue: &Arc<Queue>,
+        allocator: Arc<dyn CommandBufferAllocator>,
+    ) -> Result<NonNull<Builder>, CallError> {
+        let empty = self.spare_box.take().unwrap_or_else(Box::new_uninit);
+        let (family, usage) = (queue.queue_family_index(), CommandBufferUsage::OneTimeSubmit);
+        let filled = Builder::primary(allocator, family, usage).map(|new| Box::write(empty, new));
+        let place = NonNull::from(Box::leak(filled.during("vkBeginCommandBuffer")?));
+        self.list.borrow_mut().push((queue.clone(), Commands::Open(Lent(place))));
+        Ok(place)
     }
 
     pub fn add(&self, queue: &Arc<Queue>, commands: Arc<PrimaryAutoCommandBuffer>) {
-        self.0.borrow_mut().push((queue.clone(), Commands::Built(commands)));
+        self.list.borrow_mut().push((queue.clone(), Commands::Built(commands)));
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.borrow().is_empty()
+        self.list.borrow().is_empty()
     }
 
-    /// Takes the passes, and builds those that are open. After a failure it builds no more, and
-    /// returns the passes that are built all the same. All that it returns suit their queues.
+    /// Moves the passes to `built`, and builds those that are open. After a failure it builds no
+    /// more, and moves those that are built all the same. All that it moves suit their queues.
     ///
     /// # Safety
     ///
     /// No builder from [`open`](Self::open) is still borrowed.
-    pub unsafe fn build(&self, main: &Queue, builds_open_ones: bool) -> (Built, Result<()>) {
-        let (mut built, mut outcome) = (Built::new(), Ok(()));
+    pub unsafe fn build(
+        &self,
+        main: &Queue,
+        builds_open_ones: bool,
+        built: &mut Built,
+    ) -> Result<()> {
+        let mut outcome = Ok(());
         // vulkano would not notice a command buffer that is twice in one submission.
         let mut in_batch = BTreeSet::new();
-        for (queue, commands) in self.0.take() {
+        let mut list = self.list.take();
+        for (queue, commands) in list.drain(..) {
             let mut starts_batch = built.last().is_none_or(|last| last.queue != queue);
             let commands = match commands {
                 Commands::Open(_) if outcome.is_err() || !builds_open_ones => continue,
-                Commands::Open(builder) => builder.build(),
+                Commands::Open(builder) => self.build_one(builder),
                 Commands::Built(commands) => {
                     starts_batch |= !in_batch.insert(Arc::as_ptr(&commands));
                     Ok(commands)
@@ -76,12 +100,21 @@ impl Passes {
                 Err(error) => outcome = outcome.and(Err(error)),
             }
         }
-        (built, outcome)
+        self.list.replace(list);
+        outcome
+    }
+
+    fn build_one(&self, lent: Lent) -> Result<Arc<PrimaryAutoCommandBuffer>, CallError> {
+        let place = ManuallyDrop::new(lent).0;
+        // SAFETY: it came from a box, which from here on counts as empty.
+        let (builder, empty) = unsafe { (place.read(), Box::from_raw(place.cast().as_ptr())) };
+        self.spare_box.set(Some(empty));
+        builder.build().during("vkEndCommandBuffer")
     }
 }
 
 pub(super) fn check_queue(queue: &Queue, main: &Queue) -> Result<()> {
-    if queue.device() != main.device() {
+    if !Arc::ptr_eq(queue.device(), main.device()) {
         return Err(Error::invalid("the pass's queue", "it belongs to another device"));
     }
     Ok(())
@@ -95,7 +128,7 @@ fn check(
 ) -> Result<Arc<PrimaryAutoCommandBuffer>> {
     const SETTING: &str = "the pass's command buffer";
     check_queue(queue, main)?;
-    if commands.device() != main.device() {
+    if !Arc::ptr_eq(commands.device(), main.device()) {
         return Err(Error::invalid(SETTING, "it belongs to another device"));
     }
     let (own, wanted) = (commands.queue_family_index(), queue.queue_family_index());
@@ -104,14 +137,6 @@ fn check(
         return Err(Error::invalid(SETTING, problem));
     }
     Ok(commands)
-}
-
-impl Lent {
-    fn build(self) -> Result<Arc<PrimaryAutoCommandBuffer>, CallError> {
-        let place = std::mem::ManuallyDrop::new(self).0;
-        // SAFETY: it came from a box, and `self` is not dropped.
-        unsafe { Box::from_raw(place.as_ptr()) }.build().during("vkEndCommandBuffer")
-    }
 }
 
 impl Drop for Lent {

@@ -3,7 +3,7 @@
 use super::{
     acquired_image::{AcquiredImage, Ending},
     deadline::Deadline,
-    passes::Pass,
+    passes::{Built, Pass},
     submit::{Claim, Denial, Question, Refusal, Run, Subject},
 };
 use crate::{CallError, Error, Result};
@@ -23,8 +23,9 @@ pub(super) unsafe fn run_passes(
     ending: Ending,
     release_chains: &mut dyn FnMut(),
 ) -> Result<()> {
+    let mut passes = Built::new();
     // SAFETY: the caller's promise.
-    let (passes, built) = unsafe { image.passes().build(image.queues().graphics(), true) };
+    let built = unsafe { image.passes().build(image.queues().graphics(), true, &mut passes) };
     let mut left = &passes[..];
     let outcome = built.and_then(|()| submit_all(image, &mut left, ending, release_chains));
     if outcome.is_err() {
@@ -42,8 +43,9 @@ pub(super) unsafe fn run_passes(
 /// As for [`run_passes`].
 pub(super) unsafe fn drop_passes(image: &AcquiredImage) {
     if !image.passes().is_empty() {
+        let mut built = Built::new();
         // SAFETY: the caller's promise.
-        let (built, _) = unsafe { image.passes().build(image.queues().graphics(), false) };
+        let _ = unsafe { image.passes().build(image.queues().graphics(), false, &mut built) };
         give_up(image, &built);
     }
 }
@@ -82,7 +84,7 @@ fn attempt(image: &AcquiredImage, left: &mut &[Pass], ending: Ending) -> Result<
         // may use the image comes after its semaphore.
         outcome = unsafe { run.submit(&first.queue, info, claim) };
         if outcome.is_ok() {
-            run.unlock_later(batch.iter().map(|pass| pass.commands.clone()));
+            batch.iter().for_each(|pass| run.unlock_later(pass.commands.clone()));
             *left = rest;
         }
     }

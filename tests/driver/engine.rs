@@ -27,12 +27,9 @@ fn more_windows_open_and_close_at_any_time() {
         let mut second = ready.presenter_for(window.clone(), options()).unwrap();
         assert!(matches!(ready.presenter_for(window.clone(), options()), Err(Error::WindowInUse)));
         let frame = second.acquire().unwrap().unwrap();
-        assert!(matches!(
-            first.present(work(&ready, frame, |_, _| {})),
-            Err(Error::FrameNotInWork)
-        ));
+        assert!(matches!(first.present(work(frame, |_, _| {})), Err(Error::FrameNotInWork)));
         check_pixels(&ready, &mut second, [320, 200]);
-        show(&ready, &mut first);
+        show(&mut first);
     }
     assert_eq!((driver.live()["Surface"], Arc::strong_count(&window)), (1, 1));
     assert!(matches!(
@@ -140,11 +137,11 @@ fn the_presenter_tells_what_it_got_and_switches_vsync() {
         presenter.usage() & (ImageUsage::STORAGE | ImageUsage::SAMPLED),
         ImageUsage::SAMPLED
     );
-    show(&ready, &mut presenter);
+    show(&mut presenter);
     presenter.set_present_modes([]);
-    assert!(show(&ready, &mut presenter) && presenter.present_mode() == PresentMode::Fifo);
+    assert!(show(&mut presenter) && presenter.present_mode() == PresentMode::Fifo);
     presenter.set_present_modes([PresentMode::Fifo]);
-    assert!(!show(&ready, &mut presenter));
+    assert!(!show(&mut presenter));
     drop(presenter);
     let error = ready
         .presenter(PresentOptions::new().require(ImageUsage::DEPTH_STENCIL_ATTACHMENT))
@@ -242,11 +239,11 @@ fn create_infos_can_be_adjusted_but_not_broken() {
         ready.instance().enabled_extensions().khr_xcb_surface
             && ready.features().fill_mode_non_solid
     );
-    show(&ready, &mut presenter);
+    show(&mut presenter);
     presenter.resize([320, 200]);
-    assert!(!show(&ready, &mut presenter));
+    assert!(!show(&mut presenter));
     presenter.set_present_modes([PresentMode::Mailbox]);
-    assert!(show(&ready, &mut presenter) && presenter.format() == Format::B8G8R8A8_UNORM);
+    assert!(show(&mut presenter) && presenter.format() == Format::B8G8R8A8_UNORM);
     finish(ready, presenter);
 }
 

@@ -29,7 +29,7 @@ fn each_call_of_the_set_up_can_fail() {
             let (ready, mut presenter) = builder.select()?.build_with_presenter(options())?;
             let calls = driver.take_calls();
             driver.heal();
-            show(&ready, &mut presenter);
+            show(&mut presenter);
             Ok::<_, Error>((ready.report().to_string(), ready.gpu().index(), calls))
         })();
         (outcome, driver.live(), messages)
@@ -176,7 +176,7 @@ fn a_surface_lost_at_the_start_is_made_again() {
         let (driver, builder) = simulate(Simulation::new());
         driver.fail(Fault::new(call, vk::Result::ERROR_SURFACE_LOST_KHR).once_after(0));
         let (ready, mut presenter) = start(builder);
-        show(&ready, &mut presenter);
+        show(&mut presenter);
         finish(ready, presenter);
     }
 }
@@ -304,7 +304,7 @@ fn two_hundred_set_ups_leave_nothing_alive() {
     for _ in 0..200 {
         let builder = Builder::new("Test").validation(Validation::Off).library(driver.library());
         let (ready, mut presenter) = start(builder.surface(window.clone()).unwrap());
-        show(&ready, &mut presenter);
+        show(&mut presenter);
         assert_eq!(driver.live()["Swapchain"], 1);
         drop((ready, presenter));
         assert_eq!(driver.live(), [].into());

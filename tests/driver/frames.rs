@@ -32,7 +32,7 @@ pub fn running() -> (Driver, Ready, Presenter) {
 pub fn running_on(machine: Simulation) -> (Driver, Ready, Presenter) {
     let (driver, builder) = simulate(machine);
     let (ready, mut presenter) = start(builder);
-    assert!(show(&ready, &mut presenter));
+    assert!(show(&mut presenter));
     driver.take_calls();
     (driver, ready, presenter)
 }
@@ -62,7 +62,7 @@ pub fn check_pixels(ready: &Ready, presenter: &mut Presenter, extent: [u32; 2]) 
         ImageCreateInfo { format: presenter.format(), extent: [1; 3], usage, ..Default::default() };
     let blue = Image::new(ready.memory_allocator().clone(), info, Default::default()).unwrap();
     let pixels = pixel_buffer(ready, extent);
-    let work = work(ready, frame, |commands, frame| {
+    let work = work(frame, |commands, frame| {
         let clear = ClearColorImageInfo {
             clear_value: [0.0, 0.0, 1.0, 1.0].into(),
             ..ClearColorImageInfo::image(blue.clone())
@@ -106,10 +106,10 @@ fn steady_frames_ask_nothing_and_never_idle() {
     let (driver, ready, mut presenter) = running();
     // Each image is made presentable the first time that it comes.
     for _ in 0..10 {
-        show(&ready, &mut presenter);
+        show(&mut presenter);
     }
     driver.take_calls();
-    assert!(!show(&ready, &mut presenter));
+    assert!(!show(&mut presenter));
     let mut calls = calls(&driver);
     calls.retain(|call| *call != "vkWaitForFences");
     assert_eq!(calls, ["vkAcquireNextImage", "vkQueueSubmit", "vkQueueSubmit", "vkQueuePresent"]);
@@ -133,7 +133,7 @@ fn frames_in_flight_share_resources_and_take_turns_at_slots() {
             assert_eq!(frame.slot(), n % count);
             assert!(free[frame.slot()]);
             assert!(n < count || free.iter().filter(|free| **free).count() == 1);
-            let work = work(&ready, frame, |commands, frame| {
+            let work = work(frame, |commands, frame| {
                 for buffer in [&shared, &own[frame.slot()]] {
                     let copy =
                         CopyImageToBufferInfo::image_buffer(frame.image().clone(), buffer.clone());
@@ -239,9 +239,9 @@ fn the_format_can_change_while_running_but_not_from_a_required_one() {
     let absent = (Format::R16G16B16A16_SFLOAT, ColorSpace::Hdr10Hlg);
     let (_driver, ready, mut presenter) = running();
     presenter.set_formats([absent, unorm]);
-    assert!(show(&ready, &mut presenter) && presenter.format() == unorm.0);
+    assert!(show(&mut presenter) && presenter.format() == unorm.0);
     presenter.set_formats([unorm]);
-    assert!(!show(&ready, &mut presenter));
+    assert!(!show(&mut presenter));
     presenter.set_formats([absent]);
     check_pixels(&ready, &mut presenter, [320, 200]);
     finish(ready, presenter);
@@ -262,13 +262,13 @@ fn every_present_mode_can_be_started_in_and_changed_to() {
         let adjusted = options().adjust_swapchain(move |info| {
             (info.present_mode, info.min_image_count) = (first, least);
         });
-        let (ready, mut presenter) = selected.clone().build_with_presenter(adjusted).unwrap();
-        assert!(show(&ready, &mut presenter) && presenter.present_mode() == first);
+        let (_, mut presenter) = selected.clone().build_with_presenter(adjusted).unwrap();
+        assert!(show(&mut presenter) && presenter.present_mode() == first);
     }
     let (ready, mut presenter) = selected.build_with_presenter(options()).unwrap();
     for mode in modes {
         presenter.set_present_modes([mode]);
-        show(&ready, &mut presenter);
+        show(&mut presenter);
         assert_eq!(presenter.present_mode(), mode);
     }
     finish(ready, presenter);
@@ -284,7 +284,7 @@ fn the_log_tells_of_the_offer_the_choice_and_each_rebuild_and_of_no_steady_frame
         assert!(log.contains(part), "{log}");
     }
     let log_of_frames = |presenter: &mut Presenter| {
-        logged_from(log::Level::Debug, || (0..20).for_each(|_| _ = show(&ready, presenter))).1
+        logged_from(log::Level::Debug, || (0..20).for_each(|_| _ = show(presenter))).1
     };
     assert_eq!(log_of_frames(&mut presenter), "");
     presenter.set_formats([(Format::B8G8R8A8_UNORM, ColorSpace::SrgbNonLinear)]);
@@ -315,14 +315,7 @@ fn each_semaphore_and_fence_has_a_name() {
     for (kind, name) in [(vk::ObjectType::SEMAPHORE, "Semaphore"), (vk::ObjectType::FENCE, "Fence")]
     {
         let names = renderer.driver.labels_of(kind);
-        let (own, pooled): (Vec<_>, Vec<_>) =
-            names.iter().partition(|name| name.starts_with("vkstage: "));
-        let alive = renderer.driver.live()[name] as usize;
-        // vulkano's own are named again at each use.
-        assert!(
-            own.len() <= alive && alive <= own.len() + pooled.len().min(5),
-            "{alive}: {names:?}"
-        );
+        assert_eq!(renderer.driver.live()[name] as usize, names.len(), "{names:?}");
     }
     renderer.finish(());
 }
@@ -353,7 +346,7 @@ fn acquire_releases_every_frame_that_has_finished() {
         let fill = |commands: &mut Commands, _: &_| {
             commands.fill_buffer(buffer.clone().reinterpret(), 1).unwrap();
         };
-        presenter.present(work(&ready, frame, fill)).unwrap();
+        presenter.present(work(frame, fill)).unwrap();
     }
     assert!(buffers.iter().all(|buffer| buffer.write().is_err()));
     ready.wait_idle().unwrap();
@@ -375,7 +368,7 @@ fn the_allocator_gives_secondary_command_buffers() {
     .unwrap();
     secondary.fill_buffer(filled.clone().reinterpret(), u32::MAX).unwrap();
     let frame = presenter.acquire().unwrap().unwrap();
-    let work = work(&ready, frame, |commands, _| {
+    let work = work(frame, |commands, _| {
         commands.execute_commands(secondary.build().unwrap()).unwrap();
     });
     presenter.present(work).unwrap();

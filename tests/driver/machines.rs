@@ -262,7 +262,7 @@ impl ApplicationHandler for WaylandApp {
         presenter.suspend().unwrap();
         presenter.resume().unwrap();
         for _ in 0..10 {
-            show(&ready, &mut presenter);
+            show(&mut presenter);
         }
         self.0 = Some((ready, presenter));
         event_loop.exit();

@@ -44,7 +44,7 @@ fn an_outage_passes_without_spinning_whatever_its_call_and_code() {
         let shown = presenter.presented_count();
         // As an app that pays no heed to `retry_at` would.
         while presenter.presented_count() == shown {
-            draw(&ready, &mut presenter).unwrap_or_else(|error| panic!("{call}, {code}: {error}"));
+            draw(&mut presenter).unwrap_or_else(|error| panic!("{call}, {code}: {error}"));
             thread::yield_now();
         }
         let tries = driver.take_calls().iter().filter(|made| **made == call).count();
@@ -59,13 +59,13 @@ fn an_outage_that_never_ends_is_an_error_that_names_the_gpu() {
     let (driver, ready, mut presenter) = running();
     driver.fail(Fault::new("vkAcquireNextImage", vk::Result::ERROR_UNKNOWN));
     let started = Instant::now();
-    let (outcome, log) = logged(|| show_in_time(&ready, &mut presenter));
+    let (outcome, log) = logged(|| show_in_time(&mut presenter));
     let error = outcome.unwrap_err().to_string();
     assert!(error.contains("Unknown") && error.contains("GPU 0: Discrete"), "{error}");
     assert!(started.elapsed() >= Duration::from_secs(5));
     assert_eq!(log.matches("WARN").count(), 1, "{log}");
     driver.heal();
-    assert!(show(&ready, &mut presenter));
+    assert!(show(&mut presenter));
     finish(ready, presenter);
 }
 
@@ -81,7 +81,7 @@ fn a_swapchain_fits_the_gpus_limits_or_there_is_no_frame() {
         let (driver, builder) = simulate(Simulation::with([Gpu { limits, ..Gpu::discrete() }]));
         // On X11 a surface allows only the window's own size.
         let (ready, mut presenter) = start(builder);
-        assert_eq!(draw(&ready, &mut presenter).unwrap(), None);
+        assert_eq!(draw(&mut presenter).unwrap(), None);
         driver.change(0, |gpu| {
             gpu.capabilities = |caps| caps.min_image_extent = vk::Extent2D { width: 1, height: 1 }
         });
@@ -96,7 +96,7 @@ fn hung(ready: &Ready, driver: &testkit::Driver) -> Presenter {
     let options = options().acquire_timeout(MOMENT);
     let mut presenter = ready.presenter_for(testkit::window(), options).unwrap();
     driver.set_pace(Pace::Held);
-    while draw(ready, &mut presenter).unwrap().is_some() {}
+    while draw(&mut presenter).unwrap().is_some() {}
     assert_eq!(presenter.presented_count(), 2);
     presenter
 }
@@ -110,21 +110,21 @@ fn acquire_comes_back_from_a_hung_gpu_and_rebuilds_nothing() {
     let started = Instant::now();
     let mut tries = 0;
     while started.elapsed() < Duration::from_millis(1500) {
-        assert_eq!(draw(&ready, &mut presenter).unwrap(), None);
+        assert_eq!(draw(&mut presenter).unwrap(), None);
         tries += 1;
     }
     assert!(tries > 3 && rebuilds(&driver) == 0, "{tries}");
 
     // Nor does a rebuild or a new surface wait for ever.
     switch_mode(&mut presenter);
-    assert_eq!(draw(&ready, &mut presenter).unwrap(), None);
+    assert_eq!(draw(&mut presenter).unwrap(), None);
     assert!(presenter.suspend().unwrap_err().to_string().contains("Timeout"));
     presenter.resume().unwrap();
-    assert_eq!(draw(&ready, &mut presenter).unwrap(), None);
+    assert_eq!(draw(&mut presenter).unwrap(), None);
 
     driver.set_pace(Pace::Instant);
     driver.finish_work();
-    show_in_time(&ready, &mut presenter).unwrap();
+    show_in_time(&mut presenter).unwrap();
     finish(ready, presenter);
     assert_eq!(driver.live(), [].into());
 }
@@ -165,16 +165,16 @@ fn a_window_that_waits_on_one_thread_does_not_stop_another() {
         scope.spawn(|| {
             let options = options().frames_in_flight(1).acquire_timeout(None);
             let mut stuck = ready.presenter_for(window, options).unwrap();
-            show(&ready, &mut stuck);
+            show(&mut stuck);
             driver.take_calls();
             is_stuck.wait();
-            show(&ready, &mut stuck);
+            show(&mut stuck);
         });
         is_stuck.wait();
         while !driver.take_calls().contains(&"vkWaitForFences") {
             thread::sleep(MOMENT);
         }
-        show(&ready, &mut presenter);
+        show(&mut presenter);
         driver.set_pace(Pace::Instant);
         driver.finish_work();
     });
@@ -186,8 +186,8 @@ fn a_presenter_is_dropped_with_no_leak_while_other_windows_keep_the_gpu_busy() {
     let (driver, ready, mut presenter) = running();
     let mut other = ready.presenter_for(testkit::window(), options()).unwrap();
     driver.set_pace(Pace::Takes(Duration::from_secs(2)));
-    show(&ready, &mut other);
-    show(&ready, &mut presenter);
+    show(&mut other);
+    show(&mut presenter);
     drop(presenter);
     assert_eq!(driver.live()["Swapchain"], 1);
     finish(ready, other);
@@ -199,11 +199,11 @@ fn frames_of_three_seconds_are_shown_and_waited_for_with_no_rebuild_or_leak() {
     presenter.set_frames_in_flight(1).unwrap();
     driver.set_pace(Pace::Takes(Duration::from_secs(3)));
     for _ in 0..2 {
-        show_in_time(&ready, &mut presenter).unwrap();
+        show_in_time(&mut presenter).unwrap();
     }
     presenter.wait_idle().unwrap();
     assert_eq!((rebuilds(&driver), driver.unfinished()), (0, 0));
-    show(&ready, &mut presenter);
+    show(&mut presenter);
     finish(ready, presenter);
     assert_eq!(driver.live(), [].into());
 }
@@ -214,14 +214,14 @@ fn a_rebuild_does_not_wait_for_the_gpu_and_few_old_swapchains_are_kept() {
     let options = options().frames_in_flight(20).acquire_timeout(20 * MOMENT);
     let (ready, mut presenter) = builder.select().unwrap().build_with_presenter(options).unwrap();
     driver.set_pace(Pace::Held);
-    while draw(&ready, &mut presenter).unwrap().is_some() {
+    while draw(&mut presenter).unwrap().is_some() {
         switch_mode(&mut presenter);
     }
     assert_eq!((presenter.presented_count(), driver.live()["Swapchain"]), (5, 5));
 
     driver.set_pace(Pace::Instant);
     driver.finish_work();
-    show_in_time(&ready, &mut presenter).unwrap();
+    show_in_time(&mut presenter).unwrap();
     presenter.wait_idle().unwrap();
     assert_eq!(driver.live()["Swapchain"], 1);
     finish(ready, presenter);
@@ -235,7 +235,7 @@ fn a_thousand_resizes_leave_no_more_alive() {
         let size = [40 + n % 50, 30 + n % 7];
         testkit::resize(ready.window().unwrap(), size);
         presenter.resize(size);
-        assert!(show(&ready, &mut presenter) && presenter.extent() == size);
+        assert!(show(&mut presenter) && presenter.extent() == size);
         if n % 50 == 49 {
             presenter.wait_idle().unwrap();
             assert_eq!(*after_warm_up.get_or_insert_with(|| driver.live()), driver.live());
@@ -245,13 +245,23 @@ fn a_thousand_resizes_leave_no_more_alive() {
 }
 
 #[test]
+fn a_failed_rebuild_frees_the_old_swapchain_for_a_driver_that_allows_only_one() {
+    let (driver, ready, mut presenter) = running_on(Simulation::new().with_one_swapchain().slow());
+    show(&mut presenter);
+    driver.fail(Fault::new("vkCreateSwapchain", vk::Result::ERROR_OUT_OF_DATE_KHR).once_after(0));
+    presenter.set_present_modes([PresentMode::Mailbox]);
+    assert!(show(&mut presenter));
+    finish(ready, presenter);
+}
+
+#[test]
 fn a_failed_present_whose_fence_is_never_signalled_holds_nothing_up() {
     let (driver, ready, mut presenter) =
         running_on(Simulation::new().without_fences_of_failed_presents());
     for _ in 0..8 {
         driver.fail(Fault::new("vkQueuePresent", vk::Result::ERROR_OUT_OF_DATE_KHR).once_after(0));
-        show(&ready, &mut presenter);
-        let (is_new, log) = logged_from(log::Level::Debug, || show(&ready, &mut presenter));
+        show(&mut presenter);
+        let (is_new, log) = logged_from(log::Level::Debug, || show(&mut presenter));
         assert!(is_new && !log.contains("fence"), "{log}");
     }
     check_pixels(&ready, &mut presenter, [320, 200]);

@@ -330,7 +330,7 @@ fn no_other_swapchain_image_may_be_used() {
         assert_unavailable(renderer.draw(&[Clear(&image)]), &["it is not this frame's image"]);
     }
     assert!(matches!(renderer.presenter.present(others_frame), Err(Error::FrameNotInWork)));
-    show(&renderer.ready, &mut second);
+    show(&mut second);
     renderer.finish(second);
 }
 

@@ -28,7 +28,7 @@ fn check_red(ready: &Ready, presenter: &mut Presenter, extent: [u32; 2]) {
     let pixels =
         Buffer::from_iter(ready.memory_allocator().clone(), buffer, memory, blank).unwrap();
 
-    let work = work(ready, frame, |commands, frame| {
+    let work = work(frame, |commands, frame| {
         let copy = CopyImageToBufferInfo::image_buffer(frame.image().clone(), pixels.clone());
         commands.copy_image_to_buffer(copy).unwrap();
     });
@@ -67,7 +67,7 @@ fn a_real_headless_surface_shows_the_right_pixels_or_is_named_as_missing() {
     presenter.resume().unwrap();
     // More frames than there are images, so that each must have come back.
     for _ in 0..20 {
-        show(&ready, &mut presenter);
+        show(&mut presenter);
     }
     finish(ready, presenter);
 }
@@ -80,6 +80,6 @@ fn a_presenter_that_never_presents_leaves_the_event_loop_working() {
         finish(ready, presenter);
     }
     let (ready, mut presenter) = start(with_surface());
-    show(&ready, &mut presenter);
+    show(&mut presenter);
     finish(ready, presenter);
 }

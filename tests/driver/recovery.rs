@@ -32,11 +32,11 @@ fn no_size_is_no_frame_at_the_start_or_later() {
     for _ in 0..2 {
         driver.take_calls();
         for _ in 0..100 {
-            assert_eq!(draw(&ready, &mut presenter).unwrap(), None);
+            assert_eq!(draw(&mut presenter).unwrap(), None);
         }
         assert!(!driver.take_calls().contains(&"vkQueueWaitIdle"));
         driver.change(0, |gpu| gpu.capabilities = |_| {});
-        assert!(show(&ready, &mut presenter));
+        assert!(show(&mut presenter));
         driver.change(0, minimise);
         presenter.resize([0, 0]);
     }
@@ -67,8 +67,8 @@ fn out_of_date_and_lost_surfaces_are_repaired_wherever_they_show() {
             let old = Arc::downgrade(&ready.surface().unwrap());
             driver.fail(Fault::new(call, code).once_after(0));
             presenter.set_present_modes([PresentMode::Mailbox]);
-            assert!(show(&ready, &mut presenter));
-            assert_eq!(show(&ready, &mut presenter), call == "vkQueuePresent");
+            assert!(show(&mut presenter));
+            assert_eq!(show(&mut presenter), call == "vkQueuePresent");
             assert_eq!(
                 old.upgrade().is_none(),
                 code == vk::Result::ERROR_SURFACE_LOST_KHR,
@@ -90,7 +90,7 @@ fn a_loss_that_vulkano_meets_first_is_repaired_too() {
     driver.fail(lost.once_after(1));
     let old = Arc::downgrade(&ready.surface().unwrap());
     presenter.set_present_modes([PresentMode::Mailbox]);
-    assert!(show(&ready, &mut presenter) && old.upgrade().is_none());
+    assert!(show(&mut presenter) && old.upgrade().is_none());
     finish(ready, presenter);
 }
 
@@ -103,14 +103,14 @@ fn out_of_date_is_no_error_however_long_it_lasts() {
         let started = Instant::now();
         let ((), log) = logged(|| {
             for _ in 0..2000 {
-                draw(&ready, &mut presenter).unwrap();
+                draw(&mut presenter).unwrap();
             }
         });
         // After the first few, each waits for 5 ms or more.
         assert!(rebuilds(&driver) as u128 <= 10 + started.elapsed().as_millis() / 5);
         assert_eq!((log.matches("WARN").count(), presenter.presented_count()), (1, 1), "{log}");
         driver.heal();
-        show_in_time(&ready, &mut presenter).unwrap();
+        show_in_time(&mut presenter).unwrap();
         finish(ready, presenter);
     }
 }
@@ -120,17 +120,17 @@ fn suboptimal_is_rebuilt_for_once_and_then_only_if_something_changes() {
     for call in ["vkQueuePresent", "vkAcquireNextImage"] {
         let (driver, ready, mut presenter) = running();
         driver.fail(Fault::new(call, vk::Result::SUBOPTIMAL_KHR));
-        assert_eq!([(); 3].map(|()| show(&ready, &mut presenter)), [false, true, false]);
+        assert_eq!([(); 3].map(|()| show(&mut presenter)), [false, true, false]);
         driver.take_calls();
         for _ in 0..20 {
-            assert!(!show(&ready, &mut presenter));
+            assert!(!show(&mut presenter));
         }
         assert!(driver.take_calls().iter().all(|call| !call.contains("Surface")));
 
         presenter.resize([320, 200]);
-        assert!(!show(&ready, &mut presenter));
+        assert!(!show(&mut presenter));
         testkit::resize(ready.window().unwrap(), [100, 100]);
-        assert!(show(&ready, &mut presenter));
+        assert!(show(&mut presenter));
         assert_eq!((rebuilds(&driver), presenter.extent()), (1, [100, 100]));
         finish(ready, presenter);
     }
@@ -143,7 +143,7 @@ fn a_presents_code_is_believed_when_it_writes_no_result() {
         let (driver, ready, mut presenter) =
             running_on(Simulation::new().without_present_results());
         driver.fail(Fault::new("vkQueuePresent", code).once_after(0));
-        assert_eq!([(); 3].map(|()| show(&ready, &mut presenter)), [false, true, false], "{code}");
+        assert_eq!([(); 3].map(|()| show(&mut presenter)), [false, true, false], "{code}");
         finish(ready, presenter);
     }
 }
@@ -164,11 +164,11 @@ fn window_events_stop_and_start_frames_with_no_call_to_the_driver() {
         assert!(presenter.acquire().unwrap().is_none() && presenter.retry_at().is_some());
         assert_eq!(driver.take_calls(), [""; 0]);
         presenter.handle_event(&reveal);
-        assert!(!show(&ready, &mut presenter) && presenter.retry_at().is_none());
+        assert!(!show(&mut presenter) && presenter.retry_at().is_none());
     }
     testkit::resize(ready.window().unwrap(), [100, 100]);
     presenter.handle_event(&resized(100, 100));
-    assert!(show(&ready, &mut presenter) && presenter.extent() == [100, 100]);
+    assert!(show(&mut presenter) && presenter.extent() == [100, 100]);
     finish(ready, presenter);
 }
 
@@ -180,7 +180,7 @@ fn presenting_that_fails_for_good_names_the_gpu_and_another_that_fits() {
             let (ready, mut presenter) =
                 choose(builder).unwrap().build_with_presenter(options()).unwrap();
             driver.fail(Fault::new("vkQueuePresent", vk::Result::ERROR_SURFACE_LOST_KHR));
-            let error = (0..10).find_map(|_| draw(&ready, &mut presenter).err()).unwrap();
+            let error = (0..10).find_map(|_| draw(&mut presenter).err()).unwrap();
             finish(ready, presenter);
             steady(error)
         };
@@ -208,7 +208,7 @@ fn a_gpu_that_gives_no_first_image_is_passed_over_if_there_is_another() {
         let (driver, builder) = simulate(Simulation::with([Gpu::discrete(), Gpu::integrated()]));
         driver.fail(never(code));
         let (ready, mut presenter) = start(builder);
-        assert!(ready.gpu().index() == 1 && show(&ready, &mut presenter));
+        assert!(ready.gpu().index() == 1 && show(&mut presenter));
         assert!(
             ready.report().to_string().contains(&format!("vkAcquireNextImageKHR returned {name}"))
         );
@@ -220,7 +220,7 @@ fn a_gpu_that_gives_no_first_image_is_passed_over_if_there_is_another() {
     driver.fail(never(vk::Result::TIMEOUT));
     let (ready, mut presenter) = start(builder);
     driver.heal();
-    show_in_time(&ready, &mut presenter).unwrap();
+    show_in_time(&mut presenter).unwrap();
     finish(ready, presenter);
 }
 
@@ -231,9 +231,9 @@ fn acquires_that_keep_timing_out_get_a_rebuild() {
     let lasting = Duration::from_millis(1500);
     driver.fail(Fault::new("vkAcquireNextImage", vk::Result::TIMEOUT).lasting(lasting));
     for _ in 0..3 {
-        assert_eq!((draw(&ready, &mut presenter).unwrap(), rebuilds(&driver)), (None, 0));
+        assert_eq!((draw(&mut presenter).unwrap(), rebuilds(&driver)), (None, 0));
     }
-    show_in_time(&ready, &mut presenter).unwrap();
+    show_in_time(&mut presenter).unwrap();
     assert_eq!(rebuilds(&driver), 1);
     finish(ready, presenter);
 }
@@ -242,16 +242,18 @@ fn acquires_that_keep_timing_out_get_a_rebuild() {
 fn the_apps_timeout_is_used_and_a_hidden_window_is_waited_for_only_once() {
     let (driver, builder) = simulate(Simulation::new());
     let ready = builder.select().unwrap().build().unwrap();
+    let for_ever = [u64::MAX.div_ceil(1_000_000_000); 2];
     let cases = [
         (options(), [1, 0]),
         (options().acquire_timeout(Duration::from_secs(7)), [7, 0]),
-        (options().acquire_timeout(None), [u64::MAX.div_ceil(1_000_000_000); 2]),
+        (options().acquire_timeout(None), for_ever),
+        (options().acquire_timeout(Duration::from_secs(1 << 40)), for_ever),
     ];
     for (options, expected) in cases {
         let mut presenter = ready.presenter(options).unwrap();
         driver.fail(Fault::new("vkAcquireNextImage", vk::Result::TIMEOUT).once_after(1));
         for _ in 0..3 {
-            draw(&ready, &mut presenter).unwrap();
+            draw(&mut presenter).unwrap();
             presenter.wait_idle().unwrap();
         }
         // Each is what is left of the time-out by then.
@@ -266,12 +268,12 @@ fn the_apps_timeout_is_used_and_a_hidden_window_is_waited_for_only_once() {
 fn an_image_that_the_window_system_keeps_back_is_no_frame_and_no_hang() {
     let (driver, ready, mut presenter) = running();
     presenter.set_frames_in_flight(1).unwrap();
-    show(&ready, &mut presenter);
+    show(&mut presenter);
     driver.fail(Fault::new("vkWaitForFences", vk::Result::TIMEOUT));
-    assert_eq!(draw(&ready, &mut presenter).unwrap(), None);
+    assert_eq!(draw(&mut presenter).unwrap(), None);
     assert!(presenter.wait_idle().unwrap_err().to_string().contains("Timeout"));
     driver.heal();
-    show_in_time(&ready, &mut presenter).unwrap();
+    show_in_time(&mut presenter).unwrap();
     finish(ready, presenter);
     assert_eq!(driver.live(), [].into());
 }
@@ -280,8 +282,8 @@ fn an_image_that_the_window_system_keeps_back_is_no_frame_and_no_hang() {
 fn a_timeout_is_no_frame() {
     let (driver, ready, mut presenter) = running();
     driver.fail(Fault::new("vkAcquireNextImage", vk::Result::TIMEOUT).once_after(0));
-    assert_eq!(draw(&ready, &mut presenter).unwrap(), None);
-    assert!(!show(&ready, &mut presenter));
+    assert_eq!(draw(&mut presenter).unwrap(), None);
+    assert!(!show(&mut presenter));
     finish(ready, presenter);
 }
 
@@ -302,7 +304,7 @@ fn the_call_after_a_failure_recovers() {
         // The first submission only marks the old swapchain's end, and the presenter does without.
         let after = usize::from(call == "vkQueueSubmit");
         driver.fail(Fault::new(call, vk::Result::ERROR_OUT_OF_HOST_MEMORY).once_after(after));
-        let error = draw(&ready, &mut presenter).unwrap_err();
+        let error = draw(&mut presenter).unwrap_err();
         assert!(
             matches!(&error, Error::Call(failed) if failed.call().starts_with(call)),
             "{error}"
@@ -317,10 +319,10 @@ fn the_call_after_a_failure_recovers() {
 fn a_lost_device_is_an_error_and_everything_is_released() {
     for call in ["vkAcquireNextImage", "vkQueueSubmit", "vkQueuePresent", "vkWaitForFences"] {
         let (driver, ready, mut presenter) = running();
-        show(&ready, &mut presenter);
+        show(&mut presenter);
         driver.fail(Fault::new(call, vk::Result::ERROR_DEVICE_LOST).once_after(0));
         for _ in 0..3 {
-            assert!(matches!(draw(&ready, &mut presenter), Err(Error::DeviceLost(_))), "{call}");
+            assert!(matches!(draw(&mut presenter), Err(Error::DeviceLost(_))), "{call}");
         }
         let error = format!("{:?}", ready.wait_idle().unwrap_err());
         insta::allow_duplicates!(assert_snapshot!(error, @"
@@ -344,7 +346,7 @@ fn suspending_drops_the_surface_and_keeps_the_device() {
     assert!(ready.surface().is_none() && presenter.acquire().unwrap().is_none());
     presenter.resume().unwrap();
     assert!(ready.surface().is_some() && presenter.swapchain().is_some());
-    assert!(show(&ready, &mut presenter));
+    assert!(show(&mut presenter));
     finish(ready, presenter);
 }
 
@@ -355,8 +357,8 @@ fn dropped_frames_starve_nothing() {
         let frame = presenter.acquire().unwrap().unwrap();
         match n % 3 {
             0 => drop(frame),
-            1 => drop(work(&ready, frame, |_, _| {})),
-            _ => presenter.present(work(&ready, frame, |_, _| {})).unwrap(),
+            1 => drop(work(frame, |_, _| {})),
+            _ => presenter.present(work(frame, |_, _| {})).unwrap(),
         }
     }
     check_pixels(&ready, &mut presenter, [320, 200]);
@@ -375,7 +377,7 @@ fn misuse_is_an_error() {
         presenter.set_frames_in_flight(0).unwrap_err(),
         ready.presenter(options()).unwrap_err(),
     ]);
-    presenter.present(work(&ready, frame, |_, _| {})).unwrap();
+    presenter.present(work(frame, |_, _| {})).unwrap();
     assert_snapshot!(errors.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"), @"
     the work to present must be the frame that this presenter last acquired, or a chain from it
     the last frame is still held: present it or drop it before acquiring another

@@ -42,7 +42,7 @@ fn things_can_be_dropped_in_any_order() {
     for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
         let (driver, builder) = simulate(Simulation::new());
         let (ready, mut presenter) = start(builder);
-        show(&ready, &mut presenter);
+        show(&mut presenter);
         let messages = ready.messages().clone();
         let frame = presenter.acquire().unwrap();
         let mut things: [Option<Box<dyn std::any::Any>>; 3] =
@@ -62,7 +62,7 @@ fn one_selection_makes_two_devices() {
     assert_ne!(first.device(), second.device());
     drop(presenter);
     let mut presenter = second.presenter(options()).unwrap();
-    show(&second, &mut presenter);
+    show(&mut presenter);
     finish(second, (first, presenter));
 }
 

@@ -59,7 +59,7 @@ pub fn commands(ready: &Ready) -> Commands {
 }
 
 /// Clears the frame to red, and then records `more`.
-pub fn work(_: &Ready, frame: Frame, more: impl FnOnce(&mut Commands, &Frame)) -> Frame {
+pub fn work(frame: Frame, more: impl FnOnce(&mut Commands, &Frame)) -> Frame {
     let red = ClearColorImageInfo {
         clear_value: [1.0, 0.0, 0.0, 1.0].into(),
         ..ClearColorImageInfo::image(frame.image().clone())
@@ -69,17 +69,17 @@ pub fn work(_: &Ready, frame: Frame, more: impl FnOnce(&mut Commands, &Frame)) -
 }
 
 /// Shows a frame if there is one, and returns whether its images were new.
-pub fn draw(ready: &Ready, presenter: &mut Presenter) -> vkstage::Result<Option<bool>> {
+pub fn draw(presenter: &mut Presenter) -> vkstage::Result<Option<bool>> {
     let Some(frame) = presenter.acquire()? else { return Ok(None) };
     let images_changed = frame.images_changed();
-    presenter.present(work(ready, frame, |_, _| {}))?;
+    presenter.present(work(frame, |_, _| {}))?;
     Ok(Some(images_changed))
 }
 
 /// Shows a frame, which must be there, and returns whether its images were new.
 #[track_caller]
-pub fn show(ready: &Ready, presenter: &mut Presenter) -> bool {
-    draw(ready, presenter).unwrap().expect("there was no frame")
+pub fn show(presenter: &mut Presenter) -> bool {
+    draw(presenter).unwrap().expect("there was no frame")
 }
 
 /// Takes the record of calls, without those that a debug build adds.
@@ -94,14 +94,14 @@ pub fn rebuilds(driver: &Driver) -> usize {
 }
 
 /// Asks for frames when the presenter says to, until one is shown or there is an error.
-pub fn show_in_time(ready: &Ready, presenter: &mut Presenter) -> vkstage::Result<()> {
+pub fn show_in_time(presenter: &mut Presenter) -> vkstage::Result<()> {
     let (before, started) = (presenter.presented_count(), Instant::now());
     while presenter.presented_count() == before {
         assert!(started.elapsed() < Duration::from_secs(60), "there was no frame, and no error");
         if let Some(retry_at) = presenter.retry_at() {
             thread::sleep(retry_at.saturating_duration_since(Instant::now()));
         }
-        draw(ready, presenter)?;
+        draw(presenter)?;
     }
     Ok(())
 }

@@ -28,7 +28,7 @@ fn each_rebuild_asks_for_the_formats_and_present_modes_again() {
     offer(&mut gpu, vk::Format::B8G8R8A8_SRGB, vk::PresentModeKHR::IMMEDIATE);
     let (driver, ready, mut presenter) = running_on(Simulation::with([gpu]));
     presenter.set_present_modes([PresentMode::Mailbox, PresentMode::Immediate]);
-    show(&ready, &mut presenter);
+    show(&mut presenter);
     assert_eq!(presenter.present_mode(), PresentMode::Immediate);
 
     for (format, expected) in [
@@ -39,7 +39,7 @@ fn each_rebuild_asks_for_the_formats_and_present_modes_again() {
         driver.fail(
             Fault::new("vkAcquireNextImage", vk::Result::ERROR_OUT_OF_DATE_KHR).once_after(0),
         );
-        assert!(show(&ready, &mut presenter));
+        assert!(show(&mut presenter));
         assert_eq!(
             (presenter.format(), presenter.present_mode()),
             (expected, PresentMode::Mailbox)
@@ -82,7 +82,7 @@ fn a_turned_screen_is_drawn_upright_unless_the_app_pre_rotates() {
     assert_eq!((upright.transform(), upright.extent()), (SurfaceTransform::Identity, [320, 200]));
     drop(upright);
     let mut turned = ready.presenter(options().pre_rotate()).unwrap();
-    show(&ready, &mut turned);
+    show(&mut turned);
     assert_eq!((turned.transform(), turned.extent()), (SurfaceTransform::Rotate90, [200, 320]));
     finish(ready, turned);
 }
@@ -143,20 +143,20 @@ fn an_app_that_holds_images_itself_is_told_what_to_drop() {
     let error = presenter.acquire().unwrap_err().to_string();
     assert!(error.contains("drop its framebuffers") && error.contains("`PerImage`"), "{error}");
     drop(held);
-    assert!(show(&ready, &mut presenter));
+    assert!(show(&mut presenter));
 
     let held = presenter.views().to_vec();
     let (suspended, log) = logged(|| presenter.suspend());
     assert!(suspended.is_ok() && log.contains("WARN the surface outlives the suspend"), "{log}");
     assert!(presenter.resume().unwrap_err().to_string().contains("drop its framebuffers"));
     drop(held);
-    assert!(show(&ready, &mut presenter));
+    assert!(show(&mut presenter));
 
     // The same surface: the old swapchain can be retired, so nothing has to be dropped.
     let held = presenter.views().to_vec();
     drop(presenter);
     let mut second = ready.presenter(options()).unwrap();
-    assert!(show(&ready, &mut second));
+    assert!(show(&mut second));
     finish(ready, (second, held));
 }
 
@@ -193,6 +193,6 @@ fn the_first_window_closes_while_another_lives() {
     assert!(first_window.upgrade().is_none() && ready.surface().is_none());
     assert!(matches!(ready.presenter(options()), Err(Error::Window(_))));
     assert!(matches!(ready.swapchain_create_info(options()), Err(Error::Window(_))));
-    assert!(show(&ready, &mut second));
+    assert!(show(&mut second));
     finish(ready, second);
 }

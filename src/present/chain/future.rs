@@ -10,7 +10,7 @@ use crate::{
         submit::{Question, Subject},
     },
 };
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 use std::{ops::Range, sync::Arc};
 use vulkano::{
     DeviceSize, Validated, VulkanError,
@@ -33,7 +33,7 @@ pub(super) unsafe fn run_own_passes(image: &AcquiredImage, release_chains: &mut 
     if image.is_open() && !image.passes().is_empty() {
         // SAFETY: a builder is borrowed from the frame.
         let outcome = unsafe { run_passes(image, Ending::MoreWork, release_chains) };
-        image.chain.refusal.set(outcome.err());
+        image.chain.refusal.set(outcome.err().map(Box::new));
     }
 }
 
@@ -88,8 +88,9 @@ unsafe impl GpuFuture for Frame {
         image.chain.has_started.set(true);
         image.chain.locks.replace(image.ledger().locks());
         // After a failure to signal it, a wait would never end.
-        let semaphore = image.is_open().then(|| image.semaphore().clone());
-        Ok(SubmitAnyBuilder::SemaphoresWait(semaphore.into_iter().collect()))
+        let waits =
+            if image.is_open() { smallvec![image.semaphore().clone()] } else { smallvec![] };
+        Ok(SubmitAnyBuilder::SemaphoresWait(waits))
     }
 
     fn flush(&self) -> Result<(), Validated<VulkanError>> {

@@ -7,6 +7,7 @@
 
 mod future;
 mod host_locks;
+mod last_part;
 mod relation;
 mod state;
 mod submission;

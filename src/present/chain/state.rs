@@ -11,7 +11,7 @@ pub(in crate::present) struct ChainState {
     /// vulkano asks whether an image is acquired just before it presents it, and at no other time.
     pub(super) was_asked_about: Cell<bool>,
     /// Why the frame's own passes did not run. vulkano would unwrap it.
-    pub(super) refusal: Cell<Option<Error>>,
+    pub(super) refusal: Cell<Option<Box<Error>>>,
     /// From the ledger, which must not be locked while vulkano has its resources locked.
     pub(super) locks: RefCell<Vec<Locks>>,
 }

@@ -43,7 +43,9 @@ pub(in crate::present) struct EarlierFrames(SmallVec<[Weak<Submission>; 2]>);
 
 impl EarlierFrames {
     pub fn new<'a>(newest_first: impl Iterator<Item = &'a Rc<Submission>>) -> Self {
-        Self(newest_first.map(Rc::downgrade).collect())
+        let mut all = Self::default();
+        newest_first.for_each(|chain| all.0.push(Rc::downgrade(chain)));
+        all
     }
 
     /// Asks the futures on `queue` about an access, as vulkano's own loop would. Only they know of

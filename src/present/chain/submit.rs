@@ -3,6 +3,7 @@
 use super::{
     future::run_own_passes,
     host_locks,
+    last_part::LastPart,
     relation::{Relation, holds, is_of_window},
     submission::{EarlierFrames, Submission, drop_unrelated, drop_without_flushing},
 };
@@ -58,13 +59,13 @@ pub(in crate::present) fn submit(
         && let Some(refusal) = image.chain.refusal.take()
     {
         drop_unrelated(work);
-        return Err(refusal);
+        return Err(*refusal);
     }
     let mut submitter = Submitter {
         image,
         queue: work.queue().unwrap_or_else(|| image.queues().graphics().clone()),
         work,
-        info: SubmitInfo::default(),
+        left: LastPart::default(),
         cleared: Vec::new(),
         has_idled_other_queues: false,
     };
@@ -82,14 +83,14 @@ struct Submitter<'a> {
     /// The queue that the work ends on.
     queue: Arc<Queue>,
     work: Box<dyn GpuFuture>,
-    /// What is left to submit. Once its semaphores may have been waited on, it is empty.
-    info: SubmitInfo,
+    /// It has no semaphores once they may have been waited on.
+    left: LastPart,
     /// Accesses that vulkano has refused, and that have been found safe since the last wait.
     cleared: Vec<Access>,
     has_idled_other_queues: bool,
 }
 
-/// vulkano lends a resource only for its question. A command buffer in `info` keeps it in place.
+/// vulkano lends a resource only for its question. A command buffer in `left` keeps it in place.
 #[derive(Clone, Copy)]
 enum Asked {
     Buffer { buffer: NonNull<Buffer>, is_host_visible: bool },
@@ -100,7 +101,7 @@ impl Submitter<'_> {
     fn submit(&mut self, relation: Relation, in_flight: &mut impl InFlight) -> Result<()> {
         let (image, chain) = (self.image, &self.image.chain);
         let was_awaited = chain.has_finished_work.get();
-        self.info = match self.remaining_work() {
+        self.left.fill(match self.remaining_work() {
             // A fence future that fails drops what it holds, and from then on passes for done.
             Err(error) if !was_awaited && !holds(&*self.work, image) => return Err(error),
             // A part that vulkano submits itself may need what an earlier frame is still using.
@@ -110,8 +111,8 @@ impl Submitter<'_> {
                 self.remaining_work()?
             }
             info => info?,
-        };
-        chain.refusal.take().map_or(Ok(()), Err)?;
+        });
+        chain.refusal.take().map_or(Ok(()), |refusal| Err(*refusal))?;
         if !image.is_open_to(&self.queue) {
             return Err(Error::ImageNotShared { family: self.queue.queue_family_index() });
         }
@@ -179,14 +180,14 @@ impl Submitter<'_> {
                 false => Rivals::Writers,
             })
         };
-        // SAFETY: the work holds all in `info`, and is kept until its job has finished. It follows
+        // SAFETY: the work holds all in `left`, and is kept until its job has finished. It follows
         // the frame, and `clear` vouches for `cleared`. Readers that are not joined are the app's
         // to avoid, as the manual says.
         let outcome =
-            catch_panic(|| unsafe { run.submit(&self.queue, || self.info.clone(), claim) });
+            catch_panic(|| unsafe { run.submit(&self.queue, || self.left.info(), claim) });
         // After a panic, the driver may have taken it.
         if !matches!(outcome, Ok(Err(_))) {
-            self.info = SubmitInfo::default();
+            self.left.waits.clear();
         }
         let outcome =
             outcome.unwrap_or_else(|why| Err(CallError::refused("vkQueueSubmit", why).into()));
@@ -238,7 +239,7 @@ impl Submitter<'_> {
             Asked::Image(_) => {}
         }
         // Other GPU work holds it, and futures cannot be asked whether that is in the chain.
-        let mut waits = self.info.wait_semaphores.iter();
+        let mut waits = self.left.waits.iter();
         let is_joined = waits.any(|wait| wait.semaphore != *self.image.semaphore());
         if is_joined || !refusal.holders.is_empty() || self.has_idled_other_queues {
             self.cleared.push(denial.access.clone());
@@ -259,7 +260,7 @@ impl Submitter<'_> {
         // SAFETY: the command buffers hold the image, which vulkano says no work has used. The run
         // signals nothing.
         unsafe {
-            let prepared = run.prepare(&self.queue, vec![image], self.info.command_buffers.clone());
+            let prepared = run.prepare(&self.queue, vec![image], self.left.commands.to_vec());
             run.close(&self.queue, None).and(prepared)
         }
     }
@@ -267,7 +268,7 @@ impl Submitter<'_> {
     /// Drops the work, of which some may be running, and runs no more of it.
     fn discard(mut self) {
         // Otherwise they would go back to vulkano's pool signalled.
-        let wait_semaphores = mem::take(&mut self.info.wait_semaphores);
+        let wait_semaphores = mem::take(&mut self.left.waits).into_vec();
         let waits = [SubmitInfo { wait_semaphores, ..Default::default() }];
         if !waits[0].wait_semaphores.is_empty() {
             // SAFETY: each has a signal pending and no wait, and is kept until the queue is idle.

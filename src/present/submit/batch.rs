@@ -6,7 +6,7 @@
 
 use super::question::{Question, Subject};
 use crate::present::sync;
-use std::{cell::Cell, mem, ops::Range, ptr::NonNull, sync::Arc};
+use std::{ops::Range, ptr::NonNull, sync::Arc};
 use vulkano::{
     DeviceSize, Validated, VulkanError,
     buffer::Buffer,
@@ -32,7 +32,7 @@ pub(super) enum Answer {
 
 type Answers<'a> = dyn FnMut(&Question<'_>) -> Answer + 'a;
 
-/// Dropping it would wait with no time-out, and panic on a lost device, so [`end`](Self::end) it.
+/// Dropping it would wait with no time-out, and panic on a lost device, unless it has [ended](Self::end).
 pub(super) struct Batch(FenceSignalFuture<Offer>);
 
 impl Batch {
@@ -52,16 +52,13 @@ impl Batch {
         info: SubmitInfo,
         answers: &mut Answers<'_>,
     ) -> Result<Self, Validated<VulkanError>> {
-        // SAFETY: this changes only the lifetime. See `Offer::answers`.
-        let answers = unsafe {
-            mem::transmute::<NonNull<Answers<'_>>, NonNull<Answers<'static>>>(answers.into())
-        };
-        let offer = Offer { queue: queue.clone(), info: Cell::new(Some(info)), answers };
+        let mut terms = Terms { info: Some(info), answers };
+        let offer = Offer { queue: queue.clone(), terms: NonNull::from(&mut terms).cast() };
         offer.then_signal_fence_and_flush().map(Self)
     }
 
     /// Call it once the batch has finished or the device is lost. It does not wait then.
-    pub fn end(self) {
+    pub fn end(&self) {
         // Whatever this returns, the future has nothing left to do as it is dropped.
         let _ = self.0.wait(None);
     }
@@ -93,19 +90,24 @@ pub(super) fn survey(
 
 struct Offer {
     queue: Arc<Queue>,
-    /// A fence future that has failed tries again as it is dropped, and then finds none.
-    info: Cell<Option<SubmitInfo>>,
-    /// It dangles once [`Batch::submit`] has returned. vulkano asks only as it submits `info`.
-    answers: NonNull<Answers<'static>>,
+    /// It dangles once [`Batch::submit`] has returned. By then the fence future is gone, or it is
+    /// flushed, and then it neither builds a submission nor asks.
+    terms: NonNull<Terms<'static>>,
 }
 
-// SAFETY: `answers` is used only on the thread that made it, and the rest is `Send`.
+struct Terms<'a> {
+    /// A fence future that has failed tries again as it is dropped, and then finds none.
+    info: Option<SubmitInfo>,
+    answers: &'a mut Answers<'a>,
+}
+
+// SAFETY: `terms` is used only on the thread that made it, and the rest is `Send`.
 unsafe impl Send for Offer {}
 
 impl Offer {
     fn ask(&self, question: Question<'_>) -> Result<(), AccessCheckError> {
         // SAFETY: see the field.
-        match unsafe { (*self.answers.as_ptr())(&question) } {
+        match unsafe { ((*self.terms.as_ptr()).answers)(&question) } {
             Answer::Check => Err(AccessCheckError::Unknown),
             Answer::Grant => Ok(()),
             Answer::Deny => Err(AccessError::AlreadyInUse.into()),
@@ -118,7 +120,9 @@ unsafe impl GpuFuture for Offer {
     fn cleanup_finished(&mut self) {}
 
     unsafe fn build_submission(&self) -> Result<SubmitAnyBuilder, Validated<VulkanError>> {
-        Ok(SubmitAnyBuilder::CommandBuffer(self.info.take().ok_or(VulkanError::Unknown)?, None))
+        // SAFETY: see the field.
+        let info = unsafe { (*self.terms.as_ptr()).info.take() };
+        Ok(SubmitAnyBuilder::CommandBuffer(info.ok_or(VulkanError::Unknown)?, None))
     }
 
     fn flush(&self) -> Result<(), Validated<VulkanError>> {

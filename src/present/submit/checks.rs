@@ -2,13 +2,13 @@
 
 use super::{
     batch::Answer,
-    job::QueueIndex,
+    job::{Job, QueueIndex},
     layouts::{ImageId, Unrecorded, first_use, subresources},
+    ledger::Entry,
     question::{Question, Subject},
     refusal::Denial,
 };
 use crate::plan::access::{Access, Resource, Rivals, Uses, Verdict, judge};
-use smallvec::SmallVec;
 use std::{collections::BTreeSet, sync::Arc};
 use vulkano::device::Queue;
 
@@ -36,11 +36,12 @@ pub(super) struct Checks<'a> {
     pub queue: QueueIndex,
     /// The other queues whose work so far comes before the submission.
     pub ordered: &'a [QueueIndex],
-    /// With its queue, where it does not come before the submission.
-    pub earlier: SmallVec<[(&'a Uses, Option<QueueIndex>); 4]>,
+    pub in_ledger: &'a [Entry],
+    /// The submission's own job, all of which comes before it.
+    pub own: &'a Job,
     pub unrecorded: &'a Unrecorded,
     pub may_prepare_images: bool,
-    pub found: Found,
+    pub found: &'a mut Found,
 }
 
 /// What the questions so far have shown.
@@ -72,10 +73,6 @@ impl Checks<'_> {
         })
     }
 
-    pub fn into_found(self) -> Found {
-        self.found
-    }
-
     fn decide(&mut self, question: &Question<'_>, claim: Claim) -> Result<Answer, Need> {
         let rivals = match claim {
             _ if self.answers_for_layout(question)? => Rivals::None,
@@ -85,11 +82,19 @@ impl Checks<'_> {
             }
             _ => Rivals::Writers,
         };
-        match judge(&question.access, rivals, self.earlier.iter().copied()) {
+        match judge(&question.access, rivals, self.earlier()) {
             Verdict::Check => Ok(Answer::Check),
             Verdict::Grant => Ok(Answer::Grant),
             Verdict::After(queue) => Err(Need::After(queue)),
         }
+    }
+
+    /// Each with its queue, where it does not come before the submission.
+    fn earlier(&self) -> impl Iterator<Item = (&Uses, Option<QueueIndex>)> {
+        let unordered = |on| (on != self.queue && !self.ordered.contains(&on)).then_some(on);
+        let in_ledger = self.in_ledger.iter().flat_map(|entry| &entry.job.uses);
+        let own = self.own.uses.iter().map(|(_, uses)| (&**uses, None));
+        in_ledger.map(move |(on, uses)| (&**uses, unordered(*on))).chain(own)
     }
 
     /// Whether this is an image that vulkano would refuse only because its record is behind.

@@ -2,7 +2,6 @@
 
 use super::{batch::Batch, transition::Transition};
 use crate::plan::access::Uses;
-use smallvec::SmallVec;
 use std::sync::Arc;
 use vulkano::{
     VulkanObject,
@@ -20,12 +19,13 @@ pub(in crate::present) struct Tag(pub(super) u64);
 /// A queue's place among the device's.
 pub(super) type QueueIndex = usize;
 
+/// It is used again once it is released, so that a steady frame allocates nothing for it.
 #[derive(Default)]
 pub(super) struct Job {
-    pub batches: SmallVec<[Batch; 1]>,
+    pub batches: Vec<Batch>,
     pub uses: Vec<(QueueIndex, Arc<Uses>)>,
     /// The command buffers that are the job's to unlock.
-    pub locked: SmallVec<[Arc<PrimaryAutoCommandBuffer>; 2]>,
+    pub locked: Vec<Arc<PrimaryAutoCommandBuffer>>,
     /// Whether its locks are held by futures, which only their presenter can unlock.
     pub is_pinned: bool,
     /// Each is signalled and waited for within the job.
@@ -43,21 +43,27 @@ impl Job {
         self.is_pinned || commands.iter().any(is_locked)
     }
 
-    /// Unlocks its resources, and gives its semaphores back. `queue` is any of the device's.
+    /// Unlocks its resources, and leaves only its semaphores. `queue` is any of the device's.
     ///
     /// # Safety
     ///
     /// It has finished, or the device is lost.
-    pub unsafe fn release(self, queue: &Arc<Queue>) -> Vec<Arc<Semaphore>> {
+    pub unsafe fn release(&mut self, queue: &Arc<Queue>) {
+        let Self { batches, uses, locked, is_pinned, semaphores: _, transitions, kept } = self;
         // The job's own uses go first, as they stand for the locks.
-        drop(self.uses);
-        self.batches.into_iter().for_each(Batch::end);
+        uses.clear();
+        batches.iter().for_each(Batch::end);
+        batches.clear();
         // vulkano unlocks only through a future, and never fails to make this one. Once finished,
         // it submits nothing as it is dropped.
-        for future in self.locked.into_iter().flat_map(|commands| commands.execute(queue.clone())) {
-            // SAFETY: the command buffer was locked once, by a batch that has ended.
-            unsafe { future.signal_finished() };
+        while let Some(commands) = locked.pop() {
+            if let Ok(future) = &commands.execute(queue.clone()) {
+                // SAFETY: the command buffer was locked once, by a batch that has ended.
+                unsafe { future.signal_finished() };
+            }
         }
-        self.semaphores
+        transitions.clear();
+        kept.clear();
+        *is_pinned = false;
     }
 }

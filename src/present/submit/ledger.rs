@@ -44,13 +44,16 @@ pub(super) struct State {
     /// Unsignalled and unused, as are the fences.
     pub spare_semaphores: Vec<Arc<Semaphore>>,
     spare_fences: Vec<Arc<Fence>>,
+    pub spare_job: Option<Box<Job>>,
+    /// How many fences our batches have left in vulkano's pool.
+    pub pooled_fences: usize,
     /// Whether no job has finished since a wait ran out of patience.
     is_hung: bool,
 }
 
 pub(super) struct Entry {
     pub tag: Tag,
-    pub job: Job,
+    pub job: Box<Job>,
     /// Signalled when the job has finished.
     fence: Arc<Fence>,
     queue: QueueIndex,
@@ -67,7 +70,7 @@ pub(in crate::present) struct Locks {
 /// A submission that vulkano has no need to see, as it locks nothing.
 #[derive(Default)]
 pub(super) struct Bare<'a> {
-    pub waits: &'a [vk::Semaphore],
+    pub waits: &'a [Arc<Semaphore>],
     pub commands: &'a [vk::CommandBuffer],
     pub signal: Option<&'a Semaphore>,
 }
@@ -99,7 +102,7 @@ impl Ledger {
         let (tag, mut state) = (self.new_tag(), self.lock());
         for queue in (0..self.queues.len()).filter(|&queue| is_wanted(&self.queues[queue])) {
             // SAFETY: the submission is empty.
-            unsafe { self.close(&mut state, tag, Job::default(), queue, Bare::default()) }?;
+            unsafe { self.close(&mut state, tag, Box::default(), queue, Bare::default()) }?;
         }
         Ok(tag)
     }
@@ -151,11 +154,11 @@ impl Ledger {
         fence: vk::Fence,
     ) -> Result<(), CallError> {
         let queue = &self.queues[queue];
-        let stages: SmallVec<[_; 4]> =
-            bare.waits.iter().map(|_| vk::PipelineStageFlags::ALL_COMMANDS).collect();
+        let waits: Vec<_> = bare.waits.iter().map(|semaphore| semaphore.handle()).collect();
+        let stages = vec![vk::PipelineStageFlags::ALL_COMMANDS; waits.len()];
         let signal = bare.signal.map(Semaphore::handle);
         let info = vk::SubmitInfo::default()
-            .wait_semaphores(bare.waits)
+            .wait_semaphores(&waits)
             .wait_dst_stage_mask(&stages)
             .command_buffers(bare.commands)
             .signal_semaphores(signal.as_slice());
@@ -174,7 +177,7 @@ impl Ledger {
         &self,
         state: &mut State,
         tag: Tag,
-        job: Job,
+        mut job: Box<Job>,
         queue: QueueIndex,
         last: Bare<'_>,
     ) -> Result<(), CallError> {
@@ -204,20 +207,22 @@ impl Ledger {
         is_owner: bool,
     ) -> Result<(), CallError> {
         let gives_up = matches!(deadline, Deadline::UnlessHung);
-        let fences: SmallVec<[_; 2]> = {
-            let state = self.lock();
-            if gives_up && state.is_hung {
-                deadline = Deadline::after(SECOND_LOOK);
-            }
-            // Each job that is ahead on the queue shows progress, and so gets a wait of its own.
-            let is_ahead = |at: usize, queue: QueueIndex| {
-                state.entries[at..].iter().any(|own| own.tag == tag && own.queue == queue)
-            };
-            let entries = state.entries.iter().enumerate();
-            let due = entries
-                .filter(|(at, entry)| entry.tag == tag || gives_up && is_ahead(*at, entry.queue));
-            due.map(|(_, entry)| (entry.fence.clone(), entry.queue)).collect()
+        let state = self.lock();
+        if gives_up && state.is_hung {
+            deadline = Deadline::after(SECOND_LOOK);
+        }
+        // Each job that is ahead on the queue shows progress, and so gets a wait of its own.
+        let is_ahead = |at: usize, queue: QueueIndex| {
+            state.entries[at..].iter().any(|own| own.tag == tag && own.queue == queue)
         };
+        let mut fences = SmallVec::<[_; 2]>::new();
+        for (at, entry) in state.entries.iter().enumerate() {
+            if entry.tag == tag || gives_up && is_ahead(at, entry.queue) {
+                fences.push((entry.fence.clone(), entry.queue));
+            }
+        }
+        drop(state);
+
         let mut outcome = Ok(());
         for (fence, queue) in &fences {
             match sync::wait(fence, deadline) {
@@ -234,21 +239,22 @@ impl Ledger {
         }
 
         let mut state = self.lock();
-        for (waited_for, _) in fences {
+        for (waited_for, _) in &fences {
             let is_due = |entry: &Entry| {
                 entry.tag == tag
-                    && Arc::ptr_eq(&entry.fence, &waited_for)
+                    && Arc::ptr_eq(&entry.fence, waited_for)
                     && (is_owner || !entry.job.is_pinned)
             };
             let Some(at) = state.entries.iter().position(is_due) else { continue };
-            let Entry { job, fence, queue, .. } = state.entries.remove(at);
-            drop(waited_for);
+            let Entry { mut job, fence, queue, .. } = state.entries.remove(at);
             state.is_hung = false;
+            state.pooled_fences += job.batches.len();
             // SAFETY: its fence is signalled, or the device is lost.
-            let semaphores = unsafe { job.release(&self.queues[queue]) };
-            state.spare_semaphores.extend(semaphores);
-            // SAFETY: as above, and no other thread is still waiting for it.
-            if Arc::strong_count(&fence) == 1 && unsafe { fence.reset_unchecked() }.is_ok() {
+            unsafe { job.release(&self.queues[queue]) };
+            state.spare_semaphores.append(&mut job.semaphores);
+            state.spare_job = Some(job);
+            // SAFETY: as above, and only `fences` holds it too, so no thread is waiting for it.
+            if Arc::strong_count(&fence) == 2 && unsafe { fence.reset_unchecked() }.is_ok() {
                 state.spare_fences.push(fence);
             }
         }

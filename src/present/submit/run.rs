@@ -13,9 +13,12 @@ use super::{
 use crate::{CallError, driver::call::During, plan::access::Uses, present::sync};
 use ash::vk;
 use smallvec::SmallVec;
-use std::sync::{Arc, MutexGuard};
+use std::{
+    mem,
+    sync::{Arc, MutexGuard},
+};
 use vulkano::{
-    Validated, VulkanError, VulkanObject,
+    Validated, VulkanError,
     command_buffer::{
         CommandBufferSubmitInfo, CommandBufferUsage, PrimaryAutoCommandBuffer, SemaphoreSubmitInfo,
         SubmitInfo,
@@ -33,27 +36,20 @@ pub(in crate::present) struct Run<'a> {
     ledger: &'a Ledger,
     state: MutexGuard<'a, State>,
     tag: Tag,
-    job: Job,
+    job: Box<Job>,
     /// The queue of the last submission.
     last: Option<QueueIndex>,
     /// The queues whose work in the ledger comes before the next submission.
-    ordered: SmallVec<[QueueIndex; 4]>,
+    ordered: Vec<QueueIndex>,
     /// For the next submission to wait on.
     waits: SmallVec<[Arc<Semaphore>; 2]>,
 }
 
 impl<'a> Run<'a> {
     pub fn new(ledger: &'a Ledger, tag: Tag) -> Self {
-        let (state, job) = (ledger.lock(), Job::default());
-        Self {
-            ledger,
-            state,
-            tag,
-            job,
-            last: None,
-            ordered: SmallVec::new(),
-            waits: SmallVec::new(),
-        }
+        let mut state = ledger.lock();
+        let job = state.spare_job.take().unwrap_or_default();
+        Self { ledger, state, tag, job, last: None, ordered: Vec::new(), waits: SmallVec::new() }
     }
 
     /// Whether the driver has taken anything. Until then it may be dropped without being closed.
@@ -84,21 +80,26 @@ impl<'a> Run<'a> {
         mut claim: impl FnMut(&Question<'_>) -> Claim,
     ) -> Result<(), Refusal> {
         let index = self.move_to(queue)?;
+        if self.state.pooled_fences == 0 {
+            Batch::pool_a_fence(self.ledger.device()).during("vkCreateFence")?;
+            self.state.pooled_fences = 1;
+        }
         let mut may_prepare_images = true;
         // Each need comes up only once.
         loop {
-            Batch::pool_a_fence(self.ledger.device()).during("vkCreateFence")?;
             let mut whole = info();
-            whole.wait_semaphores.extend(self.waits.iter().cloned().map(SemaphoreSubmitInfo::new));
-            let mut checks = self.checks(index, may_prepare_images);
+            for wait in &self.waits {
+                whole.wait_semaphores.push(SemaphoreSubmitInfo::new(wait.clone()));
+            }
+            let mut found = Found::default();
+            let mut checks = self.checks(index, may_prepare_images, &mut found);
             let mut answers = |question: &Question<'_>| checks.answer(question, claim(question));
             // SAFETY: the caller's promise, and `Checks` grants only what the ledger shows to be
             // safe. Nothing in the ledger is unlocked meanwhile.
             let outcome = unsafe { Batch::submit(queue, whole, &mut answers) };
-            let found = checks.into_found();
             match (outcome, found.need) {
                 (Ok(batch), _) => {
-                    self.add(index, batch, found);
+                    self.add(index, batch, &mut found);
                     return Ok(());
                 }
                 (Err(error), None) => return Err(self.refusal(error, found.last, &info())),
@@ -114,9 +115,9 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Has the job unlock command buffers that it has submitted, once it has finished.
-    pub fn unlock_later(&mut self, commands: impl Iterator<Item = Arc<PrimaryAutoCommandBuffer>>) {
-        self.job.locked.extend(commands);
+    /// Has the job unlock a command buffer that it has submitted, once it has finished.
+    pub fn unlock_later(&mut self, commands: Arc<PrimaryAutoCommandBuffer>) {
+        self.job.locked.push(commands);
     }
 
     /// Leaves the unlocking to the caller, who must first [finish](Ledger::finish) the job.
@@ -152,8 +153,7 @@ impl<'a> Run<'a> {
         let index = self.move_to(queue)?;
         // SAFETY: the caller's promise.
         let transition = unsafe { Transition::record(queue, images) }?;
-        let bare =
-            Bare { waits: &self.wait_handles(), commands: &[transition.commands], signal: None };
+        let bare = Bare { waits: &self.waits, commands: &[transition.commands], signal: None };
         // SAFETY: the job keeps the command buffer, and see `waits`.
         unsafe { self.ledger.send(index, bare, vk::Fence::null()) }?;
         self.job.transitions.push(transition);
@@ -172,7 +172,7 @@ impl<'a> Run<'a> {
         signal: Option<&Semaphore>,
     ) -> Result<(), CallError> {
         let index = self.last.map_or_else(|| self.index_of(queue), Ok)?;
-        let last = Bare { waits: &self.wait_handles(), commands: &[], signal };
+        let last = Bare { waits: &self.waits, commands: &[], signal };
         // SAFETY: the caller's promise, and each submission has come after the one before it.
         unsafe { self.ledger.close(&mut self.state, self.tag, self.job, index, last) }
     }
@@ -180,10 +180,6 @@ impl<'a> Run<'a> {
     fn index_of(&self, queue: &Arc<Queue>) -> Result<QueueIndex, CallError> {
         let index = self.ledger.queues().iter().position(|own| Arc::ptr_eq(own, queue));
         index.ok_or_else(|| CallError::refused(SUBMIT, "the queue is not one of this device's"))
-    }
-
-    fn wait_handles(&self) -> SmallVec<[vk::Semaphore; 2]> {
-        self.waits.iter().map(|semaphore| semaphore.handle()).collect()
     }
 
     fn submitted_on(&mut self, queue: QueueIndex) {
@@ -216,28 +212,32 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn checks(&self, queue: QueueIndex, may_prepare_images: bool) -> Checks<'_> {
-        let in_ledger = self.state.entries.iter().flat_map(|entry| &entry.job.uses);
-        let unordered = |on: QueueIndex| (on != queue && !self.ordered.contains(&on)).then_some(on);
-        let earlier = in_ledger.map(|(on, uses)| (&**uses, unordered(*on)));
+    fn checks<'b>(
+        &'b self,
+        queue: QueueIndex,
+        may_prepare_images: bool,
+        found: &'b mut Found,
+    ) -> Checks<'b> {
         Checks {
             queues: self.ledger.queues(),
             queue,
             ordered: &self.ordered,
-            earlier: earlier.chain(self.job.uses.iter().map(|(_, uses)| (&**uses, None))).collect(),
+            in_ledger: &self.state.entries,
+            own: &self.job,
             unrecorded: &self.state.unrecorded,
             may_prepare_images,
-            found: Found::default(),
+            found,
         }
     }
 
-    fn add(&mut self, queue: QueueIndex, batch: Batch, found: Found) {
+    fn add(&mut self, queue: QueueIndex, batch: Batch, found: &mut Found) {
         self.submitted_on(queue);
         self.job.batches.push(batch);
+        self.state.pooled_fences -= 1;
         if found.accesses.is_empty() {
             return;
         }
-        let uses = Uses::new(found.accesses);
+        let uses = Uses::new(mem::take(&mut found.accesses));
         for (id, _) in found.unrecorded_writes.iter().filter(|(_, all)| uses.write_all_of(all)) {
             self.state.unrecorded.remove(id);
         }
@@ -261,8 +261,8 @@ impl<'a> Run<'a> {
             (None, Validated::ValidationError(_)) => job.may_hold_one_of(&info.command_buffers),
             (None, Validated::Error(_)) => false,
         };
-        let in_ledger = self.state.entries.iter().map(|entry| (entry.tag, &entry.job));
-        let jobs = in_ledger.chain([(self.tag, &self.job)]);
+        let in_ledger = self.state.entries.iter().map(|entry| (entry.tag, &*entry.job));
+        let jobs = in_ledger.chain([(self.tag, &*self.job)]);
         let holders = jobs.filter(|(_, job)| is_in_the_way(job)).map(|(tag, _)| tag).collect();
         let error = match error {
             Validated::Error(code) => CallError::returned(SUBMIT, code),

@@ -35,7 +35,7 @@ fn a_device_extension_brings_its_instance_extension() {
         let (ready, mut presenter) = start(on_1_0(&driver).require(needs));
         assert!(ready.device().enabled_extensions().khr_external_semaphore);
         assert!(ready.instance().enabled_extensions().khr_external_semaphore_capabilities);
-        show(&ready, &mut presenter);
+        show(&mut presenter);
         finish(ready, presenter);
         assert_eq!(driver.live(), [].into());
     }
@@ -108,7 +108,7 @@ fn a_gpu_that_is_newer_than_the_loader_gives_the_version_that_is_required() {
     let (ready, mut presenter) = start(on(&driver).unwrap().require(V1_4));
     assert_eq!(ready.instance().max_api_version(), V1_4);
     assert!(ready.gpu().api_version() >= V1_4 && ready.device().api_version() >= V1_4);
-    show(&ready, &mut presenter);
+    show(&mut presenter);
 
     let system = validated().library(driver.library()).probe().unwrap();
     assert!(Requirements::new().require(V1_4).check(system.gpus()).unwrap().chosen().is_some());
@@ -137,7 +137,7 @@ fn the_real_gpus_own_version_can_be_required() {
     let own = validated().probe().unwrap().gpus()[0].properties().unwrap().api_version;
     let (ready, mut presenter) = start(with_surface().require(own));
     assert_eq!(ready.device().api_version().minor, own.minor);
-    show(&ready, &mut presenter);
+    show(&mut presenter);
     finish(ready, presenter);
 }
 
@@ -167,6 +167,6 @@ fn swiftshader_beside_another_driver_gets_an_xcb_surface() {
     let (ready, mut presenter) = start(builder);
     assert_eq!(ready.surface().unwrap().api(), SurfaceApi::Xcb);
     assert_eq!(ready.report().ranking().len(), 2);
-    show(&ready, &mut presenter);
+    show(&mut presenter);
     finish(ready, presenter);
 }

@@ -132,7 +132,7 @@ impl<'a> Script<'a> {
             let user = User { window, other, record: record.clone() };
             let play = self.user;
             started = Some((thread::spawn(move || play(&user)), Arc::downgrade(ready.instance())));
-            Ok((Scripted { ready, script: self }, presenter))
+            Ok((Scripted { _ready: ready, script: self }, presenter))
         });
         let (user, instance) = started.unwrap();
         user.join().unwrap();
@@ -143,7 +143,7 @@ impl<'a> Script<'a> {
 }
 
 pub struct Scripted<'a> {
-    pub ready: Ready,
+    pub _ready: Ready,
     pub script: Script<'a>,
 }
 
@@ -159,7 +159,7 @@ impl App for Scripted<'_> {
         assert_eq!(record.events.last(), Some(&WindowEvent::RedrawRequested));
         record.extents.push(frame.extent());
         (self.script.on_draw)(record.frames(), control)?;
-        Ok(work(&self.ready, frame, |_, _| {}))
+        Ok(work(frame, |_, _| {}))
     }
 
     fn event(&mut self, event: &WindowEvent, control: &mut Control<'_>) -> Step {

@@ -326,7 +326,7 @@ fn check_error_from(call: &'static str) {
 #[test]
 fn the_gpu_finishes_and_the_presenter_goes_before_the_app() {
     struct Filler<'a> {
-        ready: Ready,
+        _ready: Ready,
         buffer: Subbuffer<[u32]>,
         driver: &'a Driver,
         at_drop: &'a Cell<Option<(Option<u32>, bool)>>,
@@ -341,7 +341,7 @@ fn the_gpu_finishes_and_the_presenter_goes_before_the_app() {
             control: &mut Control<'_>,
         ) -> vkstage::Result<impl GpuFuture + 'static> {
             control.exit();
-            Ok(work(&self.ready, frame, |commands, _| {
+            Ok(work(frame, |commands, _| {
                 commands.fill_buffer(self.buffer.clone(), 7).unwrap();
             }))
         }
@@ -364,7 +364,7 @@ fn the_gpu_finishes_and_the_presenter_goes_before_the_app() {
             let memory = AllocationCreateInfo { memory_type_filter, ..Default::default() };
             let buffer =
                 Buffer::from_iter(ready.memory_allocator().clone(), info, memory, [0]).unwrap();
-            Ok((Filler { ready, buffer, driver, at_drop }, presenter))
+            Ok((Filler { _ready: ready, buffer, driver, at_drop }, presenter))
         })
         .unwrap();
         assert_eq!(at_drop.get(), Some((Some(7), false)));
@@ -392,7 +392,7 @@ fn a_window_that_is_not_winits_is_an_error() {
         let outcome = vkstage::run_with(event_loop(), |event_loop| {
             let window = Arc::new(Foreign(event_loop.create_window(small()).unwrap()));
             let (ready, presenter) = start(validated().surface(window)?);
-            Ok((Scripted { ready, script: Script::new() }, presenter))
+            Ok((Scripted { _ready: ready, script: Script::new() }, presenter))
         });
         let Err(Failure::Vkstage(error @ Error::Window(_))) = outcome else {
             panic!("{outcome:?}")
@@ -421,14 +421,14 @@ fn the_first_window_closes_while_another_lives() {
         vkstage::run_with(event_loop(), |event_loop| {
             let (mut ready, mut presenter) =
                 start(builder.window(event_loop, small().with_title("First"))?);
-            show(&ready, &mut presenter);
+            show(&mut presenter);
             ready.release_window();
             first.set(Some(presenter));
 
             let beside = small().with_title("Second").with_position(PhysicalPosition::new(400, 0));
             let window = Arc::new(event_loop.create_window(beside).unwrap());
             let presenter = ready.presenter_for(window, options())?;
-            Ok((Scripted { ready, script }, presenter))
+            Ok((Scripted { _ready: ready, script }, presenter))
         })
         .unwrap();
         assert_valid(&messages);

@@ -91,7 +91,7 @@ impl App for Player<'_> {
             control.exit();
         }
         (self.game.on_draw)(frames.len(), &self.ready)?;
-        Ok(work(&self.ready, frame, |_, _| {}))
+        Ok(work(frame, |_, _| {}))
     }
 
     fn restart(self, _: Failure) -> Result<impl FnOnce(Restart) -> Result<(Self, Presenter)>> {
@@ -192,7 +192,7 @@ fn a_loss_in_the_last_frame_makes_no_new_device() {
 /// Loses the device, as an app with its own loop would find it.
 fn lose(driver: &Driver, (ready, mut presenter): (Ready, Presenter)) -> (Ready, Restart) {
     driver.fail(loss("vkQueuePresent").once_after(0));
-    let error = draw(&ready, &mut presenter).unwrap_err();
+    let error = draw(&mut presenter).unwrap_err();
     assert!(matches!(error, Error::DeviceLost(_)), "{error:?}");
     (ready, Restart::new(presenter).unwrap())
 }
@@ -206,7 +206,7 @@ fn a_gpu_that_is_resetting_is_waited_for() {
     let (ready, mut presenter) =
         restart.set_up(validated().library(driver.library()), set_up).unwrap();
     assert_eq!(ready.gpu().name(), "Discrete");
-    show(&ready, &mut presenter);
+    show(&mut presenter);
     finish(ready, presenter);
 }
 

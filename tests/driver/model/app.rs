@@ -284,12 +284,20 @@ impl App {
     }
 }
 
-/// The 1.4 layer can find a conflict with a present that is long over, if it sees another window's
-/// calls or another queue's work between a semaphore's signal and its wait. Vulkan-ValidationLayers
-/// issue 13117 is alike. Only a strict app counts that finding.
+/// Only a strict app counts two findings, which the order of the layer's calls can cause.
+///
+/// - The 1.4 layer can find a conflict with a present that is long over, if it sees another window's
+///   calls or another queue's work between a semaphore's signal and its wait. Vulkan-ValidationLayers
+///   issue 13117 is alike.
+/// - Layer 1.4.309 misses an acquire's wait if the simulator holds the present back until the
+///   acquire's semaphore has been used again.
 fn assert_valid(messages: &Messages, is_strict: bool) {
+    const OF_ORDER: [&str; 2] = [
+        "SYNC-HAZARD-WRITE-AFTER-PRESENT",
+        "UNASSIGNED-VkPresentInfoKHR-pImageIndices-MissingAcquireWait",
+    ];
     let mut errors = messages.take();
     errors.retain(|one| one.level() == log::Level::Error);
-    errors.retain(|one| is_strict || one.id() != Some("SYNC-HAZARD-WRITE-AFTER-PRESENT"));
+    errors.retain(|one| is_strict || !one.id().is_some_and(|id| OF_ORDER.contains(&id)));
     assert!(errors.is_empty(), "{errors:#?}");
 }

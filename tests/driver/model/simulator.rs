@@ -98,7 +98,7 @@ fn a_wait_for_held_work_lasts_until_it_is_finished_or_the_device_is_lost() {
         });
 
         let (next, mut presenter) = start(on(driver).unwrap());
-        show(&next, &mut presenter);
+        show(&mut presenter);
         finish(next, presenter);
         assert_eq!(fence.wait(None), outcome);
     }
