@@ -232,7 +232,9 @@ impl PresentOptions {
     }
 
     pub(crate) fn timeout(&self) -> Option<Duration> {
-        self.acquire_timeout.unwrap_or(Some(Duration::from_secs(1)))
+        let timeout = self.acquire_timeout.unwrap_or(Some(Duration::from_secs(1)));
+        // vulkano refuses one that Vulkan cannot count.
+        timeout.filter(|&timeout| timeout < Duration::from_nanos(u64::MAX))
     }
 
     /// Old versions of Android log a warning for each acquire that has a time-out.
