@@ -98,9 +98,8 @@ impl Simulation {
     }
 
     fn next_to_end(&self) -> Option<(usize, Instant)> {
-        let running = self.pending.iter().enumerate().filter(|(at, Pending { job, pace, .. })| {
-            !matches!(pace, Pace::Lazy | Pace::Held)
-                && !self.jobs().take(*at).any(|earlier| job.follows(earlier))
+        let running = self.pending.iter().enumerate().filter(|(at, Pending { pace, .. })| {
+            !matches!(pace, Pace::Lazy | Pace::Held) && !self.is_blocked(*at)
         });
         running.map(|(at, pending)| (at, pending.ends)).min_by_key(|(_, ends)| *ends)
     }
@@ -127,6 +126,22 @@ impl Simulation {
         while let Some(at) = self.first_job(&is_wanted) {
             self.end_job(at);
         }
+    }
+
+    /// Ends the presents that have nothing left to wait for.
+    pub(crate) fn end_due_presents(&mut self) {
+        let is_present = |machine: &Self, at: usize| {
+            machine.pending[at].job.uses.iter().any(|used| machine.swapchains.contains_key(used))
+        };
+        while let Some(at) =
+            (0..self.pending.len()).find(|&at| is_present(self, at) && !self.is_blocked(at))
+        {
+            self.end_job(at);
+        }
+    }
+
+    fn is_blocked(&self, at: usize) -> bool {
+        self.jobs().take(at).any(|earlier| self.pending[at].job.follows(earlier))
     }
 
     pub(crate) fn first_job(&self, is_wanted: impl Fn(&Job) -> bool) -> Option<usize> {

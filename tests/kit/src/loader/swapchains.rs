@@ -83,6 +83,8 @@ fn acquire(
         return if info.timeout == 0 { vk::Result::NOT_READY } else { vk::Result::TIMEOUT };
     }
     let mut machine = machine();
+    // Layer 1.4.309 looks at a present's acquire semaphore, which this call may signal again.
+    machine.end_due_presents();
     // To the validation layer, the app still holds what is pending, and so may not wait for ever.
     let result = real(first_present(&machine).map_or(info.timeout, |_| REAL_TIME));
     if matches!(result, vk::Result::SUCCESS | vk::Result::SUBOPTIMAL_KHR) {
