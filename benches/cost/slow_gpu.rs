@@ -49,11 +49,12 @@ fn frame_ms(scene: Scene, way: Way) -> Result<f64> {
     if scene == Scene::SharedDepth {
         driver.set_family_pace(OTHER_FAMILY, Pace::Takes(BACKGROUND_JOB));
     }
-    (0..WARM_UP).try_for_each(|_| draw())?;
-    driver.take_calls();
-    let began = Instant::now();
-    (0..FRAMES).try_for_each(|_| draw())?;
-    let elapsed = began.elapsed();
+    let elapsed = testkit::without_events(|| {
+        (0..WARM_UP).try_for_each(|_| draw())?;
+        driver.take_calls();
+        let began = Instant::now();
+        (0..FRAMES).try_for_each(|_| draw()).map(|()| began.elapsed())
+    })?;
 
     // A program that left something out would seem fast.
     let calls = driver.take_calls();

@@ -19,7 +19,7 @@ pub use gpu::Gpu;
 pub use schedule::Pace;
 pub use simulation::Simulation;
 pub use turns::take_turn;
-pub use windows::{in_event_loop, resize, window};
+pub use windows::{in_event_loop, resize, window, without_events};
 
 /// A made-up Vulkan 1.1 phone, in the shape that vulkan.gpuinfo.org exports.
 pub const PHONE_PROFILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/phone.json");

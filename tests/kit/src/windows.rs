@@ -48,16 +48,27 @@ static JOBS: LazyLock<Result<EventLoopProxy<Job>, String>> = LazyLock::new(|| {
 pub fn in_event_loop<T: Send + 'static>(
     job: impl FnOnce(&ActiveEventLoop) -> Result<T, Box<dyn Error>> + Send + 'static,
 ) -> T {
+    let (sender, receiver) = mpsc::channel();
+    send(Box::new(move |event_loop| {
+        sender.send(catch_unwind(AssertUnwindSafe(|| job(event_loop).unwrap()))).unwrap();
+    }));
+    receiver.recv().unwrap().unwrap_or_else(|panic| resume_unwind(panic))
+}
+
+/// Runs `work` while the event loop stands still, as an app's does while it draws. Otherwise the
+/// loop's thread wakes at each of the X server's replies, and competes with the one that asked.
+pub fn without_events<T>(work: impl FnOnce() -> T) -> T {
+    let (_until_done, pause) = mpsc::channel::<()>();
+    send(Box::new(move |_| _ = pause.recv()));
+    work()
+}
+
+fn send(job: Job) {
     crate::take_turn();
     let jobs = JOBS.as_ref().unwrap_or_else(|error| {
         panic!("this test needs a display: run it under scripts/with-vulkan ({error})")
     });
-    let (sender, receiver) = mpsc::channel();
-    let sent = jobs.send_event(Box::new(move |event_loop| {
-        sender.send(catch_unwind(AssertUnwindSafe(|| job(event_loop).unwrap()))).unwrap();
-    }));
-    assert!(sent.is_ok(), "the event loop has ended");
-    receiver.recv().unwrap().unwrap_or_else(|panic| resume_unwind(panic))
+    assert!(jobs.send_event(job).is_ok(), "the event loop has ended");
 }
 
 /// Opens a window of 320×200 pixels.
