@@ -69,7 +69,7 @@ impl AcquiredImage {
         gear: &Rc<Gear>,
         queues: &Rc<PresenterQueues>,
         timeout: Option<Duration>,
-    ) -> Result<Self, CallError> {
+    ) -> Result<Rc<Self>, CallError> {
         const CALL: &str = "vkAcquireNextImageKHR";
         let none = || CallError::refused("vkGetSwapchainImagesKHR", "the driver gave no images");
         let swapchain = images.first().ok_or_else(none)?.swapchain();
@@ -85,7 +85,7 @@ impl AcquiredImage {
         let Some(image) = images.get(answer.image_index as usize) else {
             return Err(CallError::refused(CALL, "the driver gave an image that does not exist"));
         };
-        Ok(Self {
+        Ok(Rc::new(Self {
             chain: ChainState::default(),
             image: image.clone(),
             gear: gear.clone(),
@@ -96,7 +96,7 @@ impl AcquiredImage {
             is_open: Cell::new(true),
             is_settled: false,
             queues: queues.clone(),
-        })
+        }))
     }
 
     /// After this, the image is valid to present whatever the app's work does or leaves out. Call
@@ -198,13 +198,13 @@ impl AcquiredImage {
         self.is_open.set(false);
     }
 
-    /// Drops the image, and gives the gear back for another acquire if `is_presented`.
+    /// Readies the image to be dropped, and gives the gear back for another acquire if `is_presented`.
     ///
     /// # Safety
     ///
     /// Its jobs have finished and it has arrived, or the device is lost. With `is_presented`, the
-    /// last job ended in [`Ending::Present`].
-    pub unsafe fn settle(mut self, is_presented: bool) -> Option<Rc<Gear>> {
+    /// last job ended in [`Ending::Present`]. It is dropped next.
+    pub unsafe fn settle(&mut self, is_presented: bool) -> Option<Rc<Gear>> {
         self.is_settled = true;
         // SAFETY: the fence is signalled, so nothing has it pending.
         let is_unused = is_presented && unsafe { self.gear.fence.reset_unchecked() }.is_ok();

@@ -224,7 +224,7 @@ impl FrameLoop {
         let (images, queues) = (self.swapchain.images(), self.swapchain.queues());
         let timeout = deadline.left().filter(|_| self.swapchain.options().times_images());
         let acquire = |gear: &_| AcquiredImage::acquire(images, gear, queues, timeout);
-        let image = Rc::new(self.in_flight.with_gear(queues.device(), acquire)?);
+        let image = self.in_flight.with_gear(queues.device(), acquire)?;
         image.make_presentable().inspect_err(|_| self.in_flight.abandon(image.clone()))?;
         Ok((image, slot))
     }

@@ -132,8 +132,8 @@ impl FramesInFlight {
         if outcome.as_ref().is_err_and(|error| !is_lost(error)) {
             return outcome;
         }
-        let FrameInFlight { image, slot, .. } = self.frames.remove(at);
-        if let Some(image) = Rc::into_inner(image) {
+        let FrameInFlight { mut image, slot, .. } = self.frames.remove(at);
+        if let Some(image) = Rc::get_mut(&mut image) {
             let is_presented = slot.is_some() && outcome.is_ok() && !image.chain.has_presented();
             // SAFETY: the waits above, and a frame in a slot has ended in a present.
             self.spare_gear.extend(unsafe { image.settle(is_presented) });

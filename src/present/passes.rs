@@ -84,8 +84,7 @@ impl Passes {
         let mut outcome = Ok(());
         // vulkano would not notice a command buffer that is twice in one submission.
         let mut in_batch = BTreeSet::new();
-        let mut list = self.list.take();
-        for (queue, commands) in list.drain(..) {
+        for (queue, commands) in self.list.borrow_mut().drain(..) {
             let mut starts_batch = built.last().is_none_or(|last| last.queue != queue);
             let commands = match commands {
                 Commands::Open(_) if outcome.is_err() || !builds_open_ones => continue,
@@ -100,7 +99,6 @@ impl Passes {
                 Err(error) => outcome = outcome.and(Err(error)),
             }
         }
-        self.list.replace(list);
         outcome
     }
 
