@@ -63,9 +63,10 @@
 //! - **A fence straight after a semaphore is never signalled**, and dropping it hangs. Put a command
 //!   buffer between `then_signal_semaphore` and `then_signal_fence`, or leave the fence out.
 //! - **An image's first command buffer must be the first to run**, because it holds the change of
-//!   layout. A frame's own passes are built last, so they cannot share a new image with its chain.
-//!   If the first is refused, the presenter makes up for it only in the last part of a later chain.
-//!   Swapchain images are free of this rule.
+//!   layout. If it is refused, the presenter makes up for it only in the last part of a later chain.
+//!   A frame's own passes are built after its chain. So if they share a new image, the chain may not
+//!   see what they draw to it in that one frame, and a warning is logged. One with several mip
+//!   levels or layers is refused. Swapchain images are free of this rule.
 //!
 //! # What the presenter has to guess
 //!

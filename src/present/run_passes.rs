@@ -2,9 +2,10 @@
 
 use super::{
     acquired_image::{AcquiredImage, Ending},
+    chain::new_images,
     deadline::Deadline,
     passes::{Built, Pass},
-    submit::{Claim, Denial, Question, Refusal, Run, Subject},
+    submit::{Claim, Denial, NewImage, Question, Refusal, Run, Subject},
 };
 use crate::{CallError, Error, Result};
 use vulkano::{
@@ -56,9 +57,21 @@ fn submit_all(
     ending: Ending,
     release_chains: &mut dyn FnMut(),
 ) -> Result<()> {
-    // Each round finishes some work that was in the way.
+    // Each round finishes some work that was in the way, or prepares an image.
     loop {
-        let Err(refusal) = attempt(image, left, ending) else { return Ok(()) };
+        let mut last_image = None;
+        let Err(refusal) = attempt(image, left, ending, &mut last_image) else { return Ok(()) };
+        if let (Some(unused), Some(pass)) = (last_image, left.first())
+            && new_images::is_of_unused_image(&refusal)
+        {
+            log::warn!(
+                "a chain was built with a new image before the frame's own passes were, so in this \
+                 frame it may not see what they draw to it"
+            );
+            // SAFETY: vulkano stops at the access that it refuses, which is in these passes.
+            unsafe { new_images::prepare(unused, submit_infos(left), &pass.queue, image) }?;
+            continue;
+        }
         // With its own jobs finished too, the rest of the passes come after those before them.
         if !refusal.finish_holders(image.ledger(), image.tag(), release_chains)? {
             return Err(explain(refusal, image, left));
@@ -66,8 +79,14 @@ fn submit_all(
     }
 }
 
-/// Submits one job, and leaves the passes that it did not take.
-fn attempt(image: &AcquiredImage, left: &mut &[Pass], ending: Ending) -> Result<(), Refusal> {
+/// Submits one job, and leaves the passes that it did not take. If a chain follows, it notes the
+/// last image that vulkano asks about.
+fn attempt(
+    image: &AcquiredImage,
+    left: &mut &[Pass],
+    ending: Ending,
+    last_image: &mut Option<NewImage>,
+) -> Result<(), Refusal> {
     let mut run = Run::new(image.ledger(), image.tag());
     let mut has_waited = false;
     let mut outcome = Ok(());
@@ -79,7 +98,14 @@ fn attempt(image: &AcquiredImage, left: &mut &[Pass], ending: Ending) -> Result<
             image.before(&mut run);
         }
         let info = || SubmitInfo { command_buffers: submit_infos(batch), ..Default::default() };
-        let claim = |question: &Question<'_>| claim(question, image, may_use_image);
+        let claim = |question: &Question<'_>| {
+            if let (Ending::MoreWork, Subject::Image(used, _)) = (ending, question.subject) {
+                // Other levels or layers could be in use already.
+                let is_in_one_piece = used.mip_levels() == 1 && used.array_layers() == 1;
+                *last_image = is_in_one_piece.then(|| NewImage::of(used));
+            }
+            claim(question, image, may_use_image)
+        };
         // SAFETY: the passes were checked against the device, and the job keeps them. A batch that
         // may use the image comes after its semaphore.
         outcome = unsafe { run.submit(&first.queue, info, claim) };

@@ -17,7 +17,8 @@ use vkstage::{
             allocator::{SubbufferAllocator, SubbufferAllocatorCreateInfo},
         },
         command_buffer::{
-            ClearColorImageInfo, CopyImageInfo, CopyImageToBufferInfo, PrimaryCommandBufferAbstract,
+            ClearColorImageInfo, CommandBufferUsage, CopyImageInfo, CopyImageToBufferInfo,
+            PrimaryCommandBufferAbstract,
         },
         format::Format,
         image::{Image, ImageCreateInfo, ImageUsage},
@@ -278,6 +279,31 @@ fn a_new_image_is_usable_after_its_first_frame_has_failed_in_any_way() {
     assert_eq!(*borrowed, [0]);
     drop(borrowed);
     renderer.finish(held);
+}
+
+#[test]
+fn a_frames_passes_can_share_new_images_with_its_chain() {
+    let mut renderer = Renderer::slow();
+    let (colour, depth) = (image(&renderer, ImageUsage::SAMPLED, 1), renderer.depth_image());
+    let seen = renderer.buffer(1);
+    for value in 1..=3 {
+        let frame = renderer.frame();
+        frame.record().unwrap().clear_color_image(fill_layer(&colour, 0, value)).unwrap();
+        renderer.pass(&frame, &[Clear(&depth)]);
+
+        let queue = renderer.ready.graphics_queue().clone();
+        let allocator = renderer.ready.command_buffer_allocator().clone();
+        let mut overlay =
+            Commands::primary(allocator, 0, CommandBufferUsage::OneTimeSubmit).unwrap();
+        let copy = CopyImageToBufferInfo::image_buffer(colour.clone(), seen.clone());
+        add(overlay.copy_image_to_buffer(copy).unwrap(), &[Clear(&depth)]);
+        let chain = frame.then_execute(queue, overlay.build().unwrap()).unwrap();
+
+        let (_, log) = logged_from(log::Level::Warn, || renderer.presenter.present(chain).unwrap());
+        assert_eq!(log.contains("may not see"), value == 1, "{log}");
+        assert!(renderer.value(&seen) == value || value == 1);
+    }
+    renderer.finish((colour, depth, seen));
 }
 
 #[test]

@@ -8,6 +8,7 @@
 mod future;
 mod host_locks;
 mod last_part;
+pub(super) mod new_images;
 mod relation;
 mod state;
 mod submission;

@@ -4,6 +4,7 @@ use super::{
     future::run_own_passes,
     host_locks,
     last_part::LastPart,
+    new_images,
     relation::{Relation, holds, is_of_window},
     submission::{EarlierFrames, Submission, drop_unrelated, drop_without_flushing},
 };
@@ -22,7 +23,7 @@ use vulkano::{
     buffer::Buffer,
     command_buffer::{SemaphoreSubmitInfo, SubmitInfo},
     device::Queue,
-    image::{Image, ImageLayout},
+    image::Image,
     sync::{
         GpuFuture,
         future::{AccessError, SubmitAnyBuilder},
@@ -212,8 +213,7 @@ impl Submitter<'_> {
         refusal: &Refusal,
         has_lost_work: bool,
     ) -> Result<bool> {
-        let why = refusal.error.to_string();
-        let says = |error: AccessError| why.contains(&error.to_string());
+        let is_in_use = refusal.error.to_string().contains(&AccessError::AlreadyInUse.to_string());
         match asked {
             Asked::Buffer { buffer, is_host_visible } => {
                 // SAFETY: see `Asked`.
@@ -222,19 +222,18 @@ impl Submitter<'_> {
                     return Ok(false);
                 }
             }
-            Asked::Image(image) if !says(AccessError::AlreadyInUse) => {
-                let is_undefined = denial.layout().is_some_and(|requested| {
-                    says(AccessError::UnexpectedImageLayout {
-                        allowed: ImageLayout::Undefined,
-                        requested,
-                    })
-                });
-                // The command buffer that was to take it out of that layout may be among the lost.
-                if has_lost_work && is_undefined {
-                    // SAFETY: see `Asked`.
-                    self.prepare(NewImage::of(unsafe { image.as_ref() }))?;
+            Asked::Image(image) if !is_in_use => {
+                // The command buffer that was to take it out of its first layout may be lost.
+                let can_mend = has_lost_work && new_images::is_of_unused_image(refusal);
+                if can_mend {
+                    let commands = self.left.commands.to_vec();
+                    // SAFETY: see `Asked`, and the check above.
+                    unsafe {
+                        let unused = NewImage::of(image.as_ref());
+                        new_images::prepare(unused, commands, &self.queue, self.image)?;
+                    }
                 }
-                return Ok(has_lost_work && is_undefined);
+                return Ok(can_mend);
             }
             Asked::Image(_) => {}
         }
@@ -253,16 +252,6 @@ impl Submitter<'_> {
         // The CPU may have taken a guard meanwhile, so each needs another look.
         self.cleared.clear();
         Ok(true)
-    }
-
-    fn prepare(&self, image: NewImage) -> Result<(), CallError> {
-        let mut run = Run::new(self.image.ledger(), self.image.tag());
-        // SAFETY: the command buffers hold the image, which vulkano says no work has used. The run
-        // signals nothing.
-        unsafe {
-            let prepared = run.prepare(&self.queue, vec![image], self.left.commands.to_vec());
-            run.close(&self.queue, None).and(prepared)
-        }
     }
 
     /// Drops the work, of which some may be running, and runs no more of it.
