@@ -83,8 +83,8 @@
 //!
 //! | Caps Viewer reports | CPU time | Peak memory |
 //! |---|---|---|
-//! | 1,462 (112 MB) | 1.6 s | 4.5 MiB |
-//! | the same, ten times over | 15.8 s | 4.7 MiB |
+//! | 1,462 (112 MB) | 1.7 s | 6.1 MiB |
+//! | the same, ten times over | 16.5 s | 6.1 MiB |
 //!
 //! These are medians of three runs of the release build with the arguments above, by GNU `time`
 //! (user plus system), on one core of an AMD EPYC with the files in the page cache.
