@@ -101,6 +101,14 @@ pub enum Error {
     #[error("the window cannot be used: {0}")]
     Window(String),
 
+    /// Another program destroyed the window while the app was drawing to it.
+    #[error("the window was destroyed by another program or by the window system")]
+    WindowDestroyed,
+
+    /// The [`App`](crate::App) that was given to [`run`](crate::run) has no code that draws.
+    #[error("the app draws nothing: add the method `render` to its `impl App`")]
+    NothingToRender,
+
     /// Required layers are not installed.
     #[error(
         "required Vulkan layers are not installed: {}. Install them (the Khronos ones come with \
