@@ -105,8 +105,36 @@ impl GpuInfo {
     }
 
     /// The size of its largest device-local heap, in bytes.
+    ///
+    /// Integrated and software GPUs give part of the system's memory as that heap, so they often
+    /// seem to have more than a graphics card. To compare GPUs, use
+    /// [`dedicated_memory`](Self::dedicated_memory).
     pub fn device_memory(&self) -> Option<u64> {
         self.facts.device_memory
+    }
+
+    /// The memory that it does not share with the system, in bytes. That is 0 for an integrated or
+    /// software GPU. `None` if its file does not say.
+    ///
+    /// A driver keeps a little of a card's memory for itself. So this is the largest device-local
+    /// heap rounded up to 512 MiB, which for nearly every card is the size that it is sold as.
+    ///
+    /// ```
+    /// use vkstage::GpuInfo;
+    /// use vkstage::vulkano::{Version, device::physical::PhysicalDeviceType::*};
+    ///
+    /// let gpu = GpuInfo::new("GPU", Version::V1_3).with_device_memory(8018 << 20);
+    /// assert_eq!(gpu.clone().with_device_type(DiscreteGpu).dedicated_memory(), Some(8 << 30));
+    /// assert_eq!(gpu.with_device_type(IntegratedGpu).dedicated_memory(), Some(0));
+    /// ```
+    #[doc(alias = "VRAM")]
+    pub fn dedicated_memory(&self) -> Option<u64> {
+        const STEP: u64 = 512 << 20;
+        match self.device_type() {
+            Some(PhysicalDeviceType::IntegratedGpu | PhysicalDeviceType::Cpu) => Some(0),
+            None if self.is_from_file() => None,
+            _ => Some(self.device_memory()?.div_ceil(STEP).saturating_mul(STEP)),
+        }
     }
 
     /// The features that it supports.
@@ -234,6 +262,10 @@ impl GpuInfo {
         self.probed().map(|probed| probed.instance_extensions)
     }
 
+    pub(crate) fn device_id(&self) -> Option<u32> {
+        self.facts.device_id
+    }
+
     pub(crate) fn raw_driver_id(&self) -> Option<vk::DriverId> {
         self.facts.driver.id()
     }
@@ -286,7 +318,7 @@ impl GpuInfo {
     fn identity(&self) -> Option<Key> {
         let driver = self.raw_driver_id().map_or(0, |id| id.as_raw().cast_unsigned());
         let uuid = self.uuid().unwrap_or_default();
-        Some(Key::new(self.vendor_id()?, self.facts.device_id?, driver, uuid))
+        Some(Key::new(self.vendor_id()?, self.device_id()?, driver, uuid))
     }
 
     pub(crate) fn class(&self) -> Option<Class> {

@@ -7,13 +7,27 @@
 //! let depth = gpu::format(Format::D16_UNORM, FormatFeatures::DEPTH_STENCIL_ATTACHMENT);
 //! let selected = Builder::new("Hello")
 //!     .surface(window)?
-//!     .require(depth & gpu::memory_at_least(256 << 20))
-//!     .require(gpu::limit!(max_image_dimension2_d >= 8192))
-//!     .prefer(gpu::named("radeon") | gpu::vendor(0x10de))
+//!     .require(depth & gpu::limit!(max_image_dimension2_d >= 8192))
+//!     .prefer(gpu::dedicated_memory_at_least(4 << 30))
 //!     .select()?;
-//! assert!(selected.gpu().device_memory() >= Some(256 << 20));
+//! assert!(selected.gpu().limits().max_image_dimension2_d() >= Some(8192));
 //! # Ok::<(), vkstage::Error>(())
 //! ```
+//!
+//! # What to prefer
+//!
+//! Most apps need no preference: by default discrete GPUs come first, and software last. A
+//! preference weighs more than that order, so think of what else it matches. A software renderer
+//! has nearly every feature, high limits and all of the system's memory, and an integrated GPU can
+//! have the same brand as a card.
+//!
+//! | To get | Write |
+//! |---|---|
+//! | the card with the most memory | [`score`] on [`dedicated_memory`](GpuInfo::dedicated_memory) |
+//! | a card with enough memory | [`dedicated_memory_at_least`] |
+//! | a feature or a limit, but never at the price of software | `prefer(gpu::hardware())`, and then the preference |
+//! | a longer battery life | [`low_power`] |
+//! | the GPU that the user picked in a menu | [`saved`] |
 
 mod bound;
 pub(crate) mod class;
@@ -40,7 +54,26 @@ use vulkano::{
     format::{Format, FormatFeatures},
 };
 
+/// It is a real or a virtual GPU, and not a software renderer such as llvmpipe or SwiftShader.
+///
+/// Require it in an app that would be too slow in software. Or prefer it before the app's other
+/// preferences, so that none of them can put software first:
+///
+/// ```
+/// use vkstage::{Requirements, gpu};
+///
+/// let needs = Requirements::new()
+///     .prefer(gpu::hardware())
+///     .prefer(gpu::limit!(max_sampler_anisotropy >= 16.0));
+/// ```
+pub fn hardware() -> Predicate<GpuInfo> {
+    custom("hardware", |gpu| Some(gpu.device_type()? != PhysicalDeviceType::Cpu))
+}
+
 /// Its name contains `part`, in any case.
+///
+/// This suits a name that the user has typed. A brand makes a poor preference in a shipped app:
+/// `"radeon"` also matches the integrated GPU of a laptop whose card is a GeForce.
 pub fn named(part: impl AsRef<str>) -> Predicate<GpuInfo> {
     let part = part.as_ref().to_lowercase();
     custom(format!("named({part:?})"), move |gpu| gpu.name().to_lowercase().contains(&part))
@@ -75,13 +108,32 @@ pub fn index(index: usize) -> Predicate<GpuInfo> {
     custom(format!("index({index})"), move |gpu| gpu.index() == index)
 }
 
+/// It has at least this many bytes of [memory of its own](GpuInfo::dedicated_memory). A card that
+/// is sold as 8 GB passes `dedicated_memory_at_least(8 << 30)`.
+///
+/// Integrated GPUs have no such memory, so requiring this rejects them all, Apple's included. To
+/// let them in, add `| gpu::device_type(IntegratedGpu)`.
+pub fn dedicated_memory_at_least(bytes: u64) -> Predicate<GpuInfo> {
+    let name = format!("dedicated_memory_at_least({})", size_text(bytes));
+    custom(name, move |gpu| Some(gpu.dedicated_memory()? >= bytes))
+}
+
 /// Its largest device-local heap holds at least this many bytes.
+///
+/// Most apps want [`dedicated_memory_at_least`] instead, because the heap misleads in two ways.
+/// Integrated and software GPUs count the system's memory, so preferring this can put them above a
+/// card. And a card's heap is a little smaller than the size that it is sold as, so most cards of
+/// 8 GB fail `memory_at_least(8 << 30)`.
 pub fn memory_at_least(bytes: u64) -> Predicate<GpuInfo> {
-    let name = match bytes % (1 << 20) {
-        0 => format!("memory_at_least({} MiB)", bytes >> 20),
-        _ => format!("memory_at_least({bytes} bytes)"),
-    };
+    let name = format!("memory_at_least({})", size_text(bytes));
     custom(name, move |gpu| Some(gpu.device_memory()? >= bytes))
+}
+
+fn size_text(bytes: u64) -> String {
+    match bytes % (1 << 20) {
+        0 => format!("{} MiB", bytes >> 20),
+        _ => format!("{bytes} bytes"),
+    }
 }
 
 /// It supports `features` for `format`: image features with optimal tiling, and buffer features in

@@ -34,15 +34,22 @@ pub fn low_power() -> Ranking {
     score("low power", |gpu| (gpu.class() == Some(Class::Integrated)).into())
 }
 
-/// The order that the loader lists GPUs in, which follows the system's own GPU settings.
+/// The order that the loader lists GPUs in. On most systems that follows the user's GPU settings.
+///
+/// Where nothing sorts the list, as in a Flatpak, a software renderer can come first. So prefer
+/// [`hardware`](super::hardware) before this.
 ///
 /// ```
 /// # use vkstage::{GpuInfo, QueueFamily, Requirements, gpu};
 /// # use vkstage::vulkano::{Version, device::{QueueFlags, physical::PhysicalDeviceType::*}};
 /// # let new = |name| GpuInfo::new(name, Version::V1_3).with_queue_family(QueueFamily::new(QueueFlags::GRAPHICS, 1));
-/// let gpus = [new("llvmpipe").with_device_type(Cpu), new("Arc").with_device_type(DiscreteGpu)];
-/// let report = Requirements::new().prefer(gpu::system_order()).check(&gpus)?;
-/// assert_eq!(report.chosen().unwrap().gpu().name(), "llvmpipe");
+/// let gpus = [
+///     new("llvmpipe").with_device_type(Cpu),
+///     new("Iris").with_device_type(IntegratedGpu),
+///     new("Arc").with_device_type(DiscreteGpu),
+/// ];
+/// let needs = Requirements::new().prefer(gpu::hardware()).prefer(gpu::system_order());
+/// assert_eq!(needs.check(&gpus)?.chosen().unwrap().gpu().name(), "Iris");
 /// # Ok::<(), vkstage::Error>(())
 /// ```
 pub fn system_order() -> Ranking {
@@ -73,12 +80,21 @@ pub fn saved(key: impl AsRef<str>) -> Ranking {
 
 /// The highest score first. Ties go to the next preference.
 ///
+/// A score weighs more than the type of GPU, so a software renderer that scores best is chosen.
+/// For memory, score [`dedicated_memory`](GpuInfo::dedicated_memory) and not `device_memory`, in
+/// which integrated and software GPUs count the system's. Before a score of features or limits,
+/// prefer [`hardware`](super::hardware).
+///
 /// ```
 /// # use vkstage::{GpuInfo, QueueFamily, Requirements, gpu};
-/// # use vkstage::vulkano::{Version, device::QueueFlags};
+/// # use vkstage::vulkano::{Version, device::{QueueFlags, physical::PhysicalDeviceType::*}};
 /// # let new = |name| GpuInfo::new(name, Version::V1_3).with_queue_family(QueueFamily::new(QueueFlags::GRAPHICS, 1));
-/// let most_memory = gpu::score("most memory", |gpu| gpu.device_memory().unwrap_or(0));
-/// let gpus = [new("small").with_device_memory(4 << 30), new("big").with_device_memory(24 << 30)];
+/// let most_memory = gpu::score("most memory", |gpu| gpu.dedicated_memory().unwrap_or(0));
+/// let gpus = [
+///     new("software").with_device_type(Cpu).with_device_memory(64 << 30),
+///     new("small").with_device_type(DiscreteGpu).with_device_memory(4 << 30),
+///     new("big").with_device_type(DiscreteGpu).with_device_memory(24 << 30),
+/// ];
 /// let report = Requirements::new().prefer(most_memory).check(&gpus)?;
 /// assert_eq!(report.chosen().unwrap().gpu().name(), "big");
 /// # Ok::<(), vkstage::Error>(())

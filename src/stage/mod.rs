@@ -47,7 +47,7 @@ pub use with_surface::WithSurface;
 ///     .window(event_loop, Window::default_attributes())?     // Builder<WithSurface>
 ///     .require(DeviceFeatures { dynamic_rendering: true, ..Default::default() })
 ///     .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..Default::default() })
-///     .prefer(gpu::named("radeon"))
+///     .prefer(gpu::dedicated_memory_at_least(4 << 30))
 ///     .queue(&upload)
 ///     .queue((queue::compute() & !queue::graphics()) | queue::family(0))
 ///     .select()?                                             // Builder<Selected>

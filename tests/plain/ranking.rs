@@ -52,6 +52,40 @@ fn preferences_come_first_and_then_the_type() {
 }
 
 #[test]
+fn dedicated_memory_is_the_size_that_a_card_is_sold_as() {
+    let gpu = || simple_gpu("GPU", Version::V1_2);
+    let dedicated = |kind, heap| gpu().with_device_type(kind).with_device_memory(heap);
+    let cases = [
+        (DiscreteGpu, 8018, 8192),
+        (DiscreteGpu, 8192, 8192),
+        (DiscreteGpu, 1792, 2048),
+        (DiscreteGpu, 0, 0),
+        (VirtualGpu, 1000, 1024),
+        (IntegratedGpu, 12000, 0),
+        (Cpu, 32000, 0),
+    ];
+    for (kind, heap, expected) in cases {
+        assert_eq!(dedicated(kind, heap << 20).dedicated_memory(), Some(expected << 20));
+    }
+    assert_eq!(dedicated(DiscreteGpu, u64::MAX).dedicated_memory(), Some(u64::MAX));
+
+    let eight = gpu::dedicated_memory_at_least(8 << 30);
+    assert_eq!(eight.to_string(), "dedicated_memory_at_least(8192 MiB)");
+    let answers = [
+        (dedicated(DiscreteGpu, 8018 << 20), Some(true), Some(true)),
+        (dedicated(DiscreteGpu, 6 << 30), Some(false), Some(true)),
+        (gpu().with_device_type(IntegratedGpu), Some(false), Some(true)),
+        (gpu().with_device_type(Cpu), Some(false), Some(false)),
+        (gpu().with_device_type(DiscreteGpu), None, Some(true)),
+        (gpu().with_device_memory(16 << 30), Some(true), None),
+    ];
+    for (gpu, has_eight, is_hardware) in answers {
+        assert_eq!(eight.evaluate(&gpu), has_eight, "{gpu}");
+        assert_eq!(gpu::hardware().evaluate(&gpu), is_hardware, "{gpu}");
+    }
+}
+
+#[test]
 fn the_loaders_order_breaks_ties_or_rules_outright() {
     let twins =
         ["a", "b", "c"].map(|name| simple_gpu(name, Version::V1_0).with_device_type(DiscreteGpu));
