@@ -38,9 +38,26 @@ pub fn added_to(all: &'static str, extra: &'static str, path: PathBuf) -> (&'sta
     (name, env::join_paths(old.iter().flat_map(env::split_paths).chain([path])).unwrap())
 }
 
+/// The part of a layer's manifest that names a library which passes every call on.
+pub const HARMLESS: &str = r#""library_path": "libVkLayer_khronos_validation.so""#;
+
+/// Installs an implicit layer whose manifest has `fields`. Returns the value for `XDG_DATA_HOME`.
+pub fn install_layer(name: &str, fields: &str) -> PathBuf {
+    let folder = scratch().join("vulkan/implicit_layer.d");
+    fs::create_dir_all(&folder).unwrap();
+    let manifest = format!(
+        r#"{{"file_format_version": "1.1.0", "layer": {{"name": "{name}", "type": "GLOBAL",
+        {fields}, "api_version": "1.3.0", "implementation_version": "1", "description": "x",
+        "disable_environment": {{"NO_OVERLAY": "1"}}}}}}"#
+    );
+    fs::write(folder.join(format!("{name}.json")), manifest).unwrap();
+    scratch()
+}
+
 const ABSENT_LIBRARY: &str = "libGLX_absent.so.0";
 
-fn broken_driver() -> PathBuf {
+/// The manifest of a driver whose library has been removed.
+pub fn broken_driver() -> PathBuf {
     let manifest = scratch().join("broken.json");
     let driver = format!(r#"{{"library_path": "{ABSENT_LIBRARY}", "api_version": "1.3.0"}}"#);
     fs::write(&manifest, format!(r#"{{"file_format_version": "1.0.0", "ICD": {driver}}}"#))
@@ -78,7 +95,7 @@ fn one_driver_of_several_does_not_load() {
                 let builder = Builder::new("Test").validation(Validation::Off);
                 builder.library(machine.start().library()).surface(testkit::window())
             };
-            let software = || Simulation::with([Gpu::new("Software", vk::PhysicalDeviceType::CPU)]);
+            let software = || Simulation::with([Gpu::software()]);
             let selected = start(software()).unwrap().select().unwrap();
             let (ready, warning) = logged(|| selected.build().unwrap());
             assert!(warning.starts_with("WARN using GPU 0: Software"), "{warning}");

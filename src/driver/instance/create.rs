@@ -62,7 +62,7 @@ pub(super) fn instance(
     }
 }
 
-/// Creates an instance with nothing but `layers`, and drops it.
+/// Creates an instance with nothing but `layers`, and drops it. Returns the code if that fails.
 pub(super) fn trial(
     library: &Arc<VulkanLibrary>,
     layers: &[&str],
@@ -115,12 +115,12 @@ fn with_layers(
         log::debug!("left out the optional {name}, which the loader does not offer");
     }
     let checks = if extensions.ext_validation_features { plan::checks(request)? } else { vec![] };
-    // What a shader prints arrives as information.
+    // A shader's debug-printf output arrives at the level `Info`, which the default would drop.
     let prints = checks.contains(&ValidationFeatureEnable::DebugPrintf);
     let default_level = if prints { LevelFilter::Info } else { LevelFilter::Warn };
     let level = settings.message_level.unwrap_or(default_level);
-    let must_print = request.users_validation == Some(true);
-    let inbox = extensions.ext_debug_utils.then(|| settings.messages.messenger(level, must_print));
+    let prints_all = request.users_validation == Some(true);
+    let inbox = extensions.ext_debug_utils.then(|| settings.messages.messenger(level, prints_all));
 
     let mut info = settings.adjustments.apply(InstanceCreateInfo {
         flags: InstanceCreateFlags::ENUMERATE_PORTABILITY,
@@ -137,7 +137,8 @@ fn with_layers(
     let added =
         info.enabled_layers.iter().map(String::as_str).filter(|name| !layers.contains(name));
     library.supported_extensions_with_layers(added).during(EXTENSIONS)?;
-    // For the listener. It comes after the adjustments, which may replace the whole set.
+    // The listener needs this extension. It is added after the app's adjustments, because those may
+    // replace the whole set.
     info.enabled_extensions.ext_debug_utils |= library.supported_extensions().ext_debug_utils;
     listener.expect_layers(&info.enabled_layers);
 
@@ -154,7 +155,7 @@ fn diagnose(
 ) -> Error {
     let try_with = |layers: &[&str]| trial(library, layers, listener);
     match error {
-        // Surface extensions come from drivers, so their absence is the first sign of none.
+        // Surface extensions come from drivers, so on a machine with no driver this error is first.
         Error::MissingInstanceExtensions { .. } => match try_with(&[]) {
             Some(VulkanError::IncompatibleDriver) => Error::NoDriver,
             _ => error,

@@ -18,9 +18,12 @@ const TARGET: &str = "vkstage::vulkan";
 ///
 /// It listens for as long as the instance lives, even when only vulkano's objects are left.
 ///
-/// Messages also go to `log`, with the target `vkstage::vulkan`. They arrive in the middle of a
-/// Vulkan call, where no other may be made. That is why there is an inbox and not a callback, and
-/// why a logger must not call Vulkan.
+/// Messages also go to `log`, with the target `vkstage::vulkan`. A validation error that no logger
+/// takes is printed to standard error instead, unless the
+/// [`message_level`](crate::Builder::message_level) is `Off`.
+///
+/// Messages arrive in the middle of a Vulkan call, where no other Vulkan call may be made. That is
+/// why there is an inbox and not a callback, and why a logger must not call Vulkan.
 ///
 /// ```
 /// use vkstage::{Builder, Validation};
@@ -75,16 +78,18 @@ impl Messages {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn receive(&self, heard: Heard<'_>, filter: LevelFilter, must_print: bool) {
+    fn receive(&self, heard: Heard<'_>, filter: LevelFilter, prints_all: bool) {
         let Heard { level, is_validation, id, text } = heard;
-        if is_validation && level == Level::Error {
+        let is_validation_error = is_validation && level == Level::Error;
+        if is_validation_error {
             self.inbox().errors += 1;
         }
         if level > filter {
             return;
         }
-        log::log!(target: TARGET, level, "{text}");
-        if must_print && !log::log_enabled!(target: TARGET, level) {
+        if log::log_enabled!(target: TARGET, level) {
+            log::log!(target: TARGET, level, "{text}");
+        } else if is_validation_error || prints_all {
             // Unlike `eprintln!`, this does not panic if the stream is closed.
             let _ = writeln!(io::stderr(), "{level} {text}");
         }
@@ -95,13 +100,14 @@ impl Messages {
         unread.push_back(Message { level, id: id.map(Into::into), text: text.into() });
     }
 
-    /// With `must_print`, what no logger takes goes to standard error.
-    pub(super) fn messenger(&self, filter: LevelFilter, must_print: bool) -> Arc<Messenger> {
+    /// Of the messages that no logger takes, validation errors go to standard error. With
+    /// `prints_all`, so do the rest.
+    pub(super) fn messenger(&self, filter: LevelFilter, prints_all: bool) -> Arc<Messenger> {
         let messages = self.clone();
         Messenger::new(
             Kind::GENERAL | Kind::VALIDATION | Kind::PERFORMANCE,
             |level| level <= filter || level == Level::Error,
-            move |heard| messages.receive(heard, filter, must_print),
+            move |heard| messages.receive(heard, filter, prints_all),
         )
     }
 }

@@ -10,7 +10,10 @@ use vulkano::{
 ///
 /// The default is `IfAvailable` in debug builds and `Off` in release builds. Unless the app calls
 /// [`validation`](crate::Builder::validation), the person running it can change that with
-/// `VKSTAGE_VALIDATION=1` or `0`. With `1`, messages that no logger takes go to standard error.
+/// `VKSTAGE_VALIDATION=1` or `0`.
+///
+/// The layer's messages go to `log`. Errors that no logger takes go to standard error, and with
+/// `VKSTAGE_VALIDATION=1` so do warnings and the loader's own messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 #[doc(alias = "VK_LAYER_KHRONOS_validation", alias = "VKSTAGE_VALIDATION")]
@@ -92,7 +95,9 @@ pub struct Parts {
 /// vulkano does not allow the GPU-assisted and debug-printf checks together, so the first one wins
 /// if the other is optional.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not an instance setting: to ask it of a GPU, call `.window(..)` or `.surface(..)` first"
+    message = "`{Self}` is not an instance setting: to ask it of a GPU, call `.window(..)` or `.surface(..)` first",
+    label = "expected `InstanceExtensions`, a `Layer` or a `ValidationFeatureEnable`",
+    note = "for a layer's name, write `Layer::named(name)`"
 )]
 pub trait InstanceRequirement {
     #[doc(hidden)]

@@ -1,6 +1,9 @@
 //! What the loader, the layers and start-up itself have to say.
 
-use crate::{machines::added_to, support::*};
+use crate::{
+    machines::{added_to, broken_driver},
+    support::*,
+};
 use ash::vk;
 use std::{
     env,
@@ -130,15 +133,41 @@ fn the_user_switches_validation_unless_the_app_has() {
 }
 
 #[test]
-fn a_user_who_switches_validation_on_sees_it_without_a_logger() {
-    if env::var_os("VKSTAGE_VALIDATION").is_some() {
-        let builder = Builder::new("Test").surface(testkit::window()).unwrap();
-        return report_error(builder.instance(), c"a misuse");
+fn a_validation_error_is_shown_once_with_or_without_a_logger() {
+    if let Ok(case) = env::var("CASE") {
+        if case.contains("logger") {
+            env_logger::Builder::new().filter_level(log::LevelFilter::Error).init();
+        }
+        let mut builder = Builder::new("Test");
+        if !case.contains("user") {
+            builder = builder.validation(Validation::IfAvailable);
+        }
+        if case.contains("muted") {
+            builder = builder.message_level(log::LevelFilter::Off);
+        }
+        let (ready, mut presenter) = start(builder.surface(testkit::window()).unwrap());
+        show(&mut presenter);
+        if case.contains("misuse") {
+            report_error(ready.instance(), c"a misuse");
+        }
+        return assert!(ready.report().loader_errors().concat().contains("libGLX_absent"));
     }
-    let mut child = process::Command::new(env::current_exe().unwrap());
-    child.args(["--exact", thread::current().name().unwrap()]).env("VKSTAGE_VALIDATION", "1");
-    let printed = String::from_utf8(child.output().unwrap().stderr).unwrap();
-    assert!(printed.contains("ERROR a misuse"), "{printed}");
+    let (name, drivers) = added_to("VK_DRIVER_FILES", "VK_ADD_DRIVER_FILES", broken_driver());
+    let printed = |case| {
+        let mut child = process::Command::new(env::current_exe().unwrap());
+        child.args(["--exact", thread::current().name().unwrap()]).env(name, &drivers);
+        child.env("CASE", case).env("VKSTAGE_VALIDATION", "1");
+        let output = child.output().unwrap();
+        assert!(output.status.success(), "{case}: {output:?}");
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert_eq!(printed("clean"), "");
+    assert_eq!(printed("misuse"), "ERROR a misuse\n");
+    assert_eq!(printed("misuse, muted"), "");
+    for case in ["misuse, logger", "misuse, logger, user", "misuse, user"] {
+        assert_eq!(printed(case).matches("a misuse").count(), 1, "{case}");
+    }
+    assert!(printed("clean, user").contains("libGLX_absent"));
 }
 
 #[test]

@@ -27,6 +27,10 @@ pub struct Gpu {
     pub api_version: Option<u32>,
     /// Replaces its UUID.
     pub uuid: Option<[u8; 16]>,
+    /// Replaces its vendor's ID and its own.
+    pub ids: Option<[u32; 2]>,
+    /// Gives it `VK_EXT_pci_bus_info`, with this domain, bus, device and function.
+    pub pci_address: Option<[u32; 4]>,
     /// Whether creating a device fails with these features, though it lists them.
     pub refuses: fn(&vk::PhysicalDeviceFeatures) -> bool,
 }
@@ -47,6 +51,8 @@ impl Gpu {
             driver: None,
             api_version: None,
             uuid: None,
+            ids: None,
+            pci_address: None,
             refuses: |_| false,
         }
     }
@@ -59,5 +65,10 @@ impl Gpu {
     /// An integrated GPU called `Integrated`.
     pub fn integrated() -> Self {
         Self::new("Integrated", vk::PhysicalDeviceType::INTEGRATED_GPU)
+    }
+
+    /// A software renderer called `Software`.
+    pub fn software() -> Self {
+        Self::new("Software", vk::PhysicalDeviceType::CPU)
     }
 }

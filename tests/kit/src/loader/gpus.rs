@@ -18,6 +18,8 @@ fn dress(handle: u64, properties: &mut vk::PhysicalDeviceProperties) {
     properties.device_type = gpu.device_type;
     properties.api_version = gpu.api_version.unwrap_or(properties.api_version);
     properties.driver_version = gpu.driver.map_or(properties.driver_version, |driver| driver.2);
+    [properties.vendor_id, properties.device_id] =
+        gpu.ids.unwrap_or([properties.vendor_id, properties.device_id]);
     (gpu.limits)(&mut properties.limits);
     properties.device_name.fill(0);
     properties
@@ -76,6 +78,11 @@ unsafe fn dress_chain(handle: u64, mut next: *mut vk::BaseOutStructure<'_>) {
                     let p = &mut *next.cast::<vk::PhysicalDeviceDriverProperties<'_>>();
                     set_driver(&mut p.driver_id, &mut p.driver_name, &mut p.driver_info);
                 }
+                vk::StructureType::PHYSICAL_DEVICE_PCI_BUS_INFO_PROPERTIES_EXT => {
+                    let p = &mut *next.cast::<vk::PhysicalDevicePCIBusInfoPropertiesEXT<'_>>();
+                    [p.pci_domain, p.pci_bus, p.pci_device, p.pci_function] =
+                        gpu.pci_address.unwrap_or_default();
+                }
                 _ => {}
             }
             next = (*next).p_next;
@@ -133,8 +140,13 @@ stand_ins! {
         list(&formats, count, out, |&(format, color_space), out| out.surface_format = vk::SurfaceFormatKHR { format, color_space })
     };
     fn vkEnumerateDeviceExtensionProperties(#handle layer: Ptr, count: *mut u32, out: *mut vk::ExtensionProperties) -> vk::Result = |real| {
-        let all = extensions(|count, out| real(layer, count, out));
-        all.map_or_else(|code| code, |all| list(&all, count, out, |item, out| *out = *item))
+        let mut all = match extensions(|count, out| real(layer, count, out)) {
+            Ok(all) => all,
+            Err(code) => return code,
+        };
+        let bus_info = vk::ExtensionProperties::default().extension_name(vk::EXT_PCI_BUS_INFO_NAME);
+        all.extend(gpu(handle).pci_address.and(bus_info.ok()));
+        list(&all, count, out, |item, out| *out = *item)
     };
 
     fn vkGetPhysicalDeviceFeatures2(#handle out: Ptr);
