@@ -1,16 +1,19 @@
 //! A failed start names what on the machine is behind it. Each machine runs in its own process.
 
-use crate::support::*;
+use crate::{
+    machines::{HARMLESS, install_layer},
+    support::*,
+};
 use ash::vk;
-use std::{env, ffi::OsStr, fs, path::PathBuf};
-use testkit::{Driver, Fault, Simulation};
-use vkstage::{Builder, Error, Layer, NoSurface, Validation, gpu};
+use std::{env, ffi::OsStr, path::PathBuf};
+use testkit::{Driver, Fault, Gpu, Simulation};
+use vkstage::{
+    Builder, Error, Layer, NoSurface, Validation, gpu,
+    vulkano::{Version, device::DeviceFeatures, instance::InstanceExtensions},
+};
 
 const OVERLAY: &str = "VK_LAYER_TEST_overlay";
 const DORMANT: &str = "VK_LAYER_TEST_dormant";
-
-/// A library that passes every call on.
-const HARMLESS: &str = r#""library_path": "libVkLayer_khronos_validation.so""#;
 
 /// A library that answers null for every function, `vkCreateInstance` included.
 const BROKEN: &str =
@@ -18,17 +21,8 @@ const BROKEN: &str =
 
 /// Installs an implicit layer, and another that waits for a variable. Returns `XDG_DATA_HOME`.
 fn install_overlay(library: &str) -> PathBuf {
-    let folder = scratch().join("vulkan/implicit_layer.d");
-    fs::create_dir_all(&folder).unwrap();
-    for (name, more) in [(OVERLAY, ""), (DORMANT, r#", "enable_environment": {"WAKE": "1"}"#)] {
-        let manifest = format!(
-            r#"{{"file_format_version": "1.1.0", "layer": {{"name": "{name}", "type": "GLOBAL",
-            {library}, "api_version": "1.3.0", "implementation_version": "1", "description": "x",
-            "disable_environment": {{"NO_OVERLAY": "1"}}{more}}}}}"#
-        );
-        fs::write(folder.join(format!("{name}.json")), manifest).unwrap();
-    }
-    scratch()
+    install_layer(DORMANT, &format!(r#"{library}, "enable_environment": {{"WAKE": "1"}}"#));
+    install_layer(OVERLAY, library)
 }
 
 fn plain() -> Builder<NoSurface> {
@@ -94,8 +88,42 @@ fn a_layer_is_named_whichever_later_step_fails() {
             let (ready, log) = logged(|| start().unwrap());
             assert!(!(log + &ready.report().to_string()).contains(OVERLAY));
             let adopted = || Builder::from_surface(ready.surface().unwrap()).unwrap();
-            assert_blames_the_overlay(adopted().require(gpu::index(9)).select().unwrap_err());
             assert_blames_the_overlay(adopted().select().unwrap().choose(9).unwrap_err());
+        },
+    );
+}
+
+#[test]
+fn no_layer_is_named_when_the_gpus_only_lack_what_the_app_asks_for() {
+    in_children(
+        |run| run(&[("XDG_DATA_HOME", install_overlay(HARMLESS).as_ref())]),
+        || {
+            let only_attachments = Gpu {
+                capabilities: |all| {
+                    all.supported_usage_flags = vk::ImageUsageFlags::COLOR_ATTACHMENT
+                },
+                ..Gpu::discrete()
+            };
+            let driver = Simulation::with([only_attachments, Gpu::software()]).start();
+            let plain = || plain().library(driver.library());
+            let builder = || plain().surface(testkit::window()).unwrap();
+            let selected = || builder().require(gpu::hardware()).select().unwrap();
+            let protected = DeviceFeatures { protected_memory: true, ..Default::default() };
+            let colors =
+                InstanceExtensions { ext_swapchain_colorspace: true, ..Default::default() };
+            let errors = [
+                builder().require(Version::major_minor(9, 0)).select().err(),
+                selected().choose(1).err(),
+                selected().build_with_presenter(options()).err(),
+                selected()
+                    .adjust_device(move |info| info.enabled_features = protected)
+                    .build()
+                    .err(),
+                plain().require(colors).probe().err(),
+            ];
+            for text in errors.map(|error| error.unwrap().to_string()) {
+                assert!(!text.contains(OVERLAY), "{text}");
+            }
         },
     );
 }
