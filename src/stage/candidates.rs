@@ -7,15 +7,13 @@ use crate::{
         probe::{self, Gpu},
         timed, variable,
     },
-    gpu,
-    plan::{self, Purpose, instance::mixed},
+    plan::{
+        self, Purpose,
+        instance::{mixed, system_choice},
+    },
 };
 use std::sync::Arc;
 use vulkano::{instance::Instance, swapchain::Surface};
-
-/// Each makes the loader, or a layer, list the user's choice first.
-const SYSTEM_VARIABLES: [&str; 4] =
-    ["MESA_VK_DEVICE_SELECT", "DRI_PRIME", "VK_LOADER_DEVICE_SELECT", "__NV_PRIME_RENDER_OFFLOAD"];
 
 /// The GPUs, and what is asked of them.
 #[derive(Clone, Debug)]
@@ -26,14 +24,14 @@ pub(super) struct Candidates {
     pub vulkan: Vulkan,
     /// What the instance was made from, unless it is the app's own.
     settings: Option<Settings>,
-    /// How many of the [`references`](Self::references) are not the app's.
+    /// How many of the [`references`](Self::references) this crate holds. Any more are the app's.
     own_references: usize,
 }
 
 impl Candidates {
     pub fn start(mut settings: Settings) -> Result<Self> {
         let (vulkan, gpus) = Vulkan::start(&settings)?;
-        // Only the GPUs tell which drivers there are.
+        // Which drivers the machine has is known only once an instance has listed their GPUs.
         if settings.request.surface.khr_xlib_surface
             && vulkan.instance().enabled_extensions().khr_xlib_surface
             && mixed::needs_xcb(gpus.iter().map(|gpu| &gpu.info))
@@ -73,16 +71,19 @@ impl Candidates {
         self.requirements = verb(std::mem::take(&mut self.requirements));
     }
 
-    /// Judges the GPUs. The instance was made before the requirements were known, so if they need
-    /// more of it, it is made again, and `move_surface` must then bring the surface over.
+    /// Judges the GPUs.
+    ///
+    /// The instance was made before the requirements were known. If they need an instance extension
+    /// or a version that it lacks, this makes a new instance, and calls `move_surface` to make the
+    /// surface again on that one.
     pub fn judge(
         &mut self,
         purpose: Purpose,
         move_surface: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Report> {
-        if let Some(name) = SYSTEM_VARIABLES.into_iter().find(|name| variable(name).is_some()) {
-            log::info!("{name} is set, so the GPU that the loader lists first is preferred");
-            self.ask(|needs| needs.prefer(gpu::score(name, |gpu| (gpu.index() == 0).into())));
+        for choice in system_choice::preferences(&variable, |name| self.vulkan.has_layer(name)) {
+            log::info!("preferring the GPU that {choice} asks for");
+            self.ask(|needs| needs.prefer(choice));
         }
         let report = self.plan(purpose)?;
         let Some(mut settings) = self.settings.take() else { return Ok(report) };
@@ -112,7 +113,8 @@ impl Candidates {
         timed("judging the GPUs", || plan::plan(&self.requirements, &gpus, purpose))
     }
 
-    /// Whatever is made from an instance holds either that or one of its GPUs.
+    /// Counts the references to the instance and to its GPUs. Every object that is made from the
+    /// instance holds one of them, so the count shows whether the app has made any.
     fn references(&self) -> usize {
         let gpus = self.gpus.iter().flat_map(|gpu| &gpu.physical);
         Arc::strong_count(self.vulkan.instance()) + gpus.map(Arc::strong_count).sum::<usize>()

@@ -125,9 +125,20 @@ impl Builder<WithSurface> {
     /// `conformanceVersion` of 0 comes after the other GPUs, and before software. Ties keep the
     /// loader's order.
     ///
-    /// The user's own system setting weighs less than a preference and more than the type. If
-    /// `MESA_VK_DEVICE_SELECT`, `DRI_PRIME`, `VK_LOADER_DEVICE_SELECT` or
-    /// `__NV_PRIME_RENDER_OFFLOAD` is set, the GPU that the loader lists first goes first.
+    /// A preference weighs more than the type of GPU, so it can put a software renderer above a
+    /// real GPU. [`gpu`](crate::gpu#what-to-prefer) says which preferences are safe to ship.
+    ///
+    /// The user's system can ask for a GPU too, with the variables below. They weigh less than the
+    /// app's preferences and more than the type, and an earlier row weighs more than a later one.
+    /// A value that matches no fit GPU changes nothing.
+    ///
+    /// | Variable | Value | Puts first |
+    /// |---|---|---|
+    /// | `MESA_VK_DEVICE_SELECT`, `DRI_PRIME`, `VK_LOADER_DEVICE_SELECT` | `10de:2484` | the GPU with these vendor and device IDs |
+    /// | `DRI_PRIME` | `pci-0000_01_00_0` | the GPU at this PCI address |
+    /// | `__VK_LAYER_NV_optimus` | `NVIDIA_only`, `non_NVIDIA_only` | NVIDIA's GPUs, or the other real ones |
+    /// | `__NV_PRIME_RENDER_OFFLOAD` | `1` | NVIDIA's GPUs |
+    /// | `DRI_PRIME` | `1` or more | the real GPU that Mesa's device-select layer lists first, if that layer is loaded |
     pub fn prefer(mut self, preference: impl Preference) -> Self {
         self.0.candidates.ask(|needs| needs.prefer(preference));
         self

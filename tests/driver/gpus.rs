@@ -1,6 +1,10 @@
 //! What a GPU and its driver are taken to be.
 
-use crate::{frames::check_pixels, support::*};
+use crate::{
+    frames::check_pixels,
+    machines::{HARMLESS, install_layer},
+    support::*,
+};
 use ash::vk;
 use insta::assert_snapshot;
 use std::{env, ffi::CStr, num::NonZeroU32, ptr::NonNull, sync::Arc};
@@ -259,39 +263,46 @@ fn the_variable_takes_a_key() {
 }
 
 #[test]
-fn the_users_system_setting_puts_the_first_gpu_first() {
-    const NAMES: [&str; 4] = [
-        "MESA_VK_DEVICE_SELECT",
-        "DRI_PRIME",
-        "VK_LOADER_DEVICE_SELECT",
-        "__NV_PRIME_RENDER_OFFLOAD",
-    ];
+fn the_systems_variables_are_followed_by_value() {
     in_children(
         |run| {
-            for name in NAMES.into_iter().chain(["UNRELATED"]) {
-                let mut variables = NAMES.map(|name| (name, "".as_ref())).to_vec();
-                variables.push((name, "1".as_ref()));
-                run(&variables);
+            // The real layer may be installed too, and `NODEVICE_SELECT` switches that one off.
+            let mesa = install_layer("VK_LAYER_MESA_device_select", HARMLESS);
+            let mesa = mesa.to_str().unwrap();
+            let cases: [(&[_], _); 8] = [
+                (&[("__NV_PRIME_RENDER_OFFLOAD", "1")], "GDIS"),
+                (&[("__NV_PRIME_RENDER_OFFLOAD", "0")], "DGIS"),
+                (&[("MESA_VK_DEVICE_SELECT", "10de:2484")], "GDIS"),
+                (&[("VK_LOADER_DEVICE_SELECT", "0x8086:0x9a49")], "IDGS"),
+                (&[("DRI_PRIME", "pci-0000_0a_00_0")], "GDIS"),
+                (&[("DRI_PRIME", "1"), ("NODEVICE_SELECT", "1")], "DGIS"),
+                (&[("DRI_PRIME", "1"), ("XDG_DATA_HOME", mesa), ("NODEVICE_SELECT", "")], "IDGS"),
+                (&[("__NV_PRIME_RENDER_OFFLOAD", "1"), ("VKSTAGE_GPU", "soft")], "SGDI"),
+            ];
+            for (set, expected) in cases {
+                let set = set.iter().copied().chain([("EXPECTED", expected)]);
+                run(&set.map(|(name, value)| (name, value.as_ref())).collect::<Vec<_>>());
             }
-            run(&[("DRI_PRIME", "1".as_ref()), ("VKSTAGE_GPU", "soft".as_ref())]);
         },
         || {
-            let software = Gpu::new("Software", vk::PhysicalDeviceType::CPU);
-            let driver = Simulation::with([Gpu::integrated(), software, Gpu::discrete()]).start();
+            let intel = Gpu { ids: Some([0x8086, 0x9a49]), ..Gpu::integrated() };
+            let radeon = Gpu { pci_address: Some([0, 1, 0, 0]), ..Gpu::discrete() };
+            let geforce = Gpu {
+                name: "GeForce",
+                ids: Some([0x10de, 0x2484]),
+                pci_address: Some([0, 10, 0, 0]),
+                ..Gpu::discrete()
+            };
+            let driver = Simulation::with([intel, Gpu::software(), radeon, geforce]).start();
             let order = |builder: Builder<vkstage::WithSurface>| {
                 let selected = builder.select().unwrap();
                 selected.report().ranking().map(|fit| &fit.gpu().name()[..1]).collect::<String>()
             };
             let builder = || on(&driver).unwrap();
-            if env::var_os("UNRELATED").is_some() {
-                return assert_eq!(order(builder()), "DIS");
-            }
-            if env::var("VKSTAGE_GPU").is_ok_and(|choice| choice == "soft") {
-                return assert_eq!(order(builder()), "SID");
-            }
-            assert_eq!(order(builder()), "IDS");
-            assert_eq!(order(builder().prefer(gpu::named("soft"))), "SID");
-            assert_eq!(order(builder().require(!gpu::index(0))), "DS");
+            let expected = env::var("EXPECTED").unwrap();
+            assert_eq!(order(builder()), expected);
+            assert!(order(builder().prefer(gpu::named("soft"))).starts_with('S'));
+            assert_eq!(order(builder().require(!gpu::vendor(0x10de))), expected.replace('G', ""));
         },
     );
 }

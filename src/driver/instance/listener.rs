@@ -31,6 +31,11 @@ impl Listener {
         inserted_layers.iter().filter(|name| !own_layers.contains(name)).cloned().collect()
     }
 
+    pub fn has_layer(&self, name: &str) -> bool {
+        self.notes().inserted_layers.iter().any(|inserted| inserted == name)
+    }
+
+    /// Notes the layers that the app asks for, so that they are not taken for foreign ones.
     pub fn expect_layers(&self, names: &[String]) {
         self.notes().own_layers.extend_from_slice(names);
     }

@@ -70,7 +70,8 @@ impl Vulkan {
             listener: Some(listener.clone()),
         };
         let mut gpus = {
-            // Not kept: while any messenger lives, a layer that the user forces on prints nothing.
+            // This messenger is dropped once the GPUs are listed. A validation layer that the user
+            // has forced on prints its own messages only while the instance has no messenger.
             let _attached = vulkan.instance.enabled_extensions().ext_debug_utils.then(|| {
                 // SAFETY: it is dropped before `vulkan`, which no other thread has yet.
                 unsafe { listener.messenger().attach(&vulkan.instance) }
@@ -113,9 +114,15 @@ impl Vulkan {
         causes::explain(error, &self.listener())
     }
 
+    /// Whether the loader has put this layer into the instance, asked for or not.
+    pub fn has_layer(&self, name: &str) -> bool {
+        self.listener().has_layer(name)
+    }
+
     fn listener(&self) -> Listener {
         self.listener.clone().unwrap_or_else(|| {
-            // The loader puts the same implicit layers into every instance.
+            // Nothing heard the app's own instance being made. The loader puts the same implicit
+            // layers into every instance, so listening to a trial one tells which they are.
             let listener = Listener::default();
             listener.expect_layers(self.instance.enabled_layers());
             create::trial(self.instance.library(), &[], &listener);

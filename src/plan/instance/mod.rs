@@ -4,6 +4,7 @@ pub(crate) mod library;
 pub(crate) mod mixed;
 mod request;
 pub(crate) mod suspects;
+pub(crate) mod system_choice;
 
 pub(crate) use request::{InstanceRequest, parse_switch};
 pub use request::{InstanceRequirement, Layer, Validation};

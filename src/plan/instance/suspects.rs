@@ -1,8 +1,6 @@
 //! What on the user's machine may be behind a failed start, as lines to follow an error. Pure.
-//!
-//! Each function reads the environment through `variable`, which gives no empty values.
 
-/// Each takes drivers, layers or GPUs out of what the loader lists.
+/// Each of these variables takes drivers, layers or GPUs out of what the loader lists.
 const LOADER_FILTERS: &[&str] = &[
     "VK_DRIVER_FILES",
     "VK_ICD_FILENAMES",
@@ -16,15 +14,17 @@ const LOADER_FILTERS: &[&str] = &[
     "VK_LOADER_DRIVER_ID_FILTER",
 ];
 
-/// These only put a GPU first, unless they end in `!`. Then Mesa's layer hides the others.
+/// These variables only put a GPU first, unless the value ends in `!`. Then Mesa's layer hides
+/// every other GPU.
 const MESA_CHOICES: &[&str] = &["MESA_VK_DEVICE_SELECT", "DRI_PRIME"];
 
 const LAYER_FILTERS: &[&str] = &["VK_LAYER_PATH", "VK_LOADER_LAYERS_DISABLE"];
 
-/// Each loads layers, and beats `VK_LOADER_LAYERS_DISABLE`.
+/// Each of these variables loads layers, even those named in `VK_LOADER_LAYERS_DISABLE`.
 const LAYER_LOADERS: &[&str] = &["VK_INSTANCE_LAYERS", "VK_LOADER_LAYERS_ENABLE"];
 
-type Variable<'a> = &'a dyn Fn(&str) -> Option<String>;
+/// Reads an environment variable. An empty one counts as unset.
+pub(super) type Variable<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 /// The layer that a message of the loader's says it has loaded. Older loaders put no quotes.
 pub(crate) fn inserted_layer(message: &str) -> Option<&str> {
