@@ -1,4 +1,5 @@
 //! A window that is drawn only on request, and otherwise sleeps. Any key changes its colour.
+//! It stays hidden until its first frame, so that nobody sees an empty window during start-up.
 //! `--frames N` draws all the time instead, and ends after N frames.
 
 mod common;
@@ -7,7 +8,7 @@ use common::{Args, Result};
 use std::{error::Error, process::ExitCode};
 use vkstage::{
     App, Builder, Control, Frame, PresentOptions, Ready, gpu,
-    vulkano::{image::ImageUsage, sync::GpuFuture},
+    vulkano::image::ImageUsage,
     winit::{event::WindowEvent, window::Window},
 };
 
@@ -22,9 +23,11 @@ struct Clear {
 impl App for Clear {
     type Error = Box<dyn Error>;
 
-    fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static> {
-        common::clear(&frame, COLORS[self.color])?;
-        Ok(frame)
+    fn render(&mut self, frame: &Frame, control: &mut Control) -> Result {
+        if control.presenter().presented_count() == 0 {
+            control.window().set_visible(true);
+        }
+        common::clear(frame, COLORS[self.color])
     }
 
     fn event(&mut self, event: &WindowEvent, control: &mut Control) -> Result {
@@ -50,7 +53,7 @@ fn main() -> ExitCode {
         let args = Args::parse()?;
         vkstage::run(|event_loop| {
             let (ready, presenter) = Builder::new("Clear")
-                .window(event_loop, Window::default_attributes())?
+                .window(event_loop, Window::default_attributes().with_visible(false))?
                 .prefer(gpu::named(&args.gpu))
                 .select()?
                 .build_with_presenter(PresentOptions::new().require(ImageUsage::TRANSFER_DST))?;

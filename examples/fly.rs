@@ -40,7 +40,6 @@ use vkstage::{
         },
         render_pass::{Framebuffer, FramebufferCreateInfo, RenderPass},
         single_pass_renderpass,
-        sync::GpuFuture,
     },
     winit::{
         event::{DeviceEvent, ElementState::Pressed, KeyEvent, WindowEvent},
@@ -71,7 +70,7 @@ pub(crate) fn start(event_loop: &ActiveEventLoop, args: Args) -> Result<(Fly, Pr
         .build_with_presenter(PresentOptions::new())?;
     let fly = Fly {
         args,
-        pass: Pass::new(ready.device(), presenter.format())?,
+        painter: Painter::new(ready.device(), presenter.format())?,
         ready,
         camera: Camera { position: [0.0, 6.0, -20.0], yaw: 0.0, pitch: -0.2, aspect: 1.0 },
         held_keys: HashSet::new(),
@@ -90,7 +89,7 @@ pub(crate) fn start(event_loop: &ActiveEventLoop, args: Args) -> Result<(Fly, Pr
 pub(crate) struct Fly {
     args: Args,
     ready: Ready,
-    pass: Pass,
+    painter: Painter,
     camera: Camera,
     held_keys: HashSet<KeyCode>,
     is_looking: bool,
@@ -171,12 +170,12 @@ impl App for Fly {
         self.next_step.is_some()
     }
 
-    fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static> {
-        if frame.image().format() != self.pass.format {
-            self.pass = Pass::new(self.ready.device(), frame.image().format())?;
+    fn render(&mut self, frame: &Frame, _: &mut Control) -> Result {
+        if frame.image().format() != self.painter.format {
+            self.painter = Painter::new(self.ready.device(), frame.image().format())?;
         }
-        let Pass { render_pass, pipeline, framebuffers, .. } = &self.pass;
-        let framebuffer = framebuffers.get_or_make(&frame, || {
+        let Painter { render_pass, pipeline, framebuffers, .. } = &self.painter;
+        let framebuffer = framebuffers.get_or_make(frame, || {
             let attachments = vec![frame.view().clone()];
             let info = FramebufferCreateInfo { attachments, ..Default::default() };
             Framebuffer::new(render_pass.clone(), info)
@@ -200,7 +199,7 @@ impl App for Fly {
             unsafe { commands.draw(landscape.len() as u32, 1, 0, 0) }?;
         }
         commands.end_render_pass(Default::default())?;
-        Ok(frame)
+        Ok(())
     }
 }
 
@@ -299,15 +298,15 @@ fn landscape(phase: f32) -> Vec<Point> {
     corners.flat_map(|(x, z)| [(x, z), (x + 1, z), (x, z), (x, z + 1)]).map(point).collect()
 }
 
-/// What depends on the images' format.
-struct Pass {
+/// Everything that must be made again when the images' format changes.
+struct Painter {
     format: Format,
     render_pass: Arc<RenderPass>,
     pipeline: Arc<GraphicsPipeline>,
     framebuffers: PerImage<Arc<Framebuffer>>,
 }
 
-impl Pass {
+impl Painter {
     fn new(device: &Arc<Device>, format: Format) -> Result<Self> {
         let render_pass = single_pass_renderpass!(
             device.clone(),

@@ -20,7 +20,6 @@ use vkstage::{
         },
         render_pass::{Framebuffer, FramebufferCreateInfo, RenderPass},
         single_pass_renderpass,
-        sync::GpuFuture,
     },
     winit::{event::WindowEvent, window::Window},
 };
@@ -53,29 +52,29 @@ fn start(builder: Builder<WithSurface>, args: Args) -> Result<(Triangle, Present
         .prefer(gpu::named(&args.gpu))
         .select()?
         .build_with_presenter(PresentOptions::new())?;
-    let pass = Pass::new(ready.device(), presenter.format())?;
-    Ok((Triangle { args, ready, pass }, presenter))
+    let painter = Painter::new(ready.device(), presenter.format())?;
+    Ok((Triangle { args, ready, painter }, presenter))
 }
 
 struct Triangle {
     args: Args,
     ready: Ready,
-    pass: Pass,
+    painter: Painter,
 }
 
 impl App for Triangle {
     type Error = Box<dyn Error>;
 
-    fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static> {
-        // Another monitor, or an HDR switch, can change it.
+    fn render(&mut self, frame: &Frame, _: &mut Control) -> Result {
+        // The images' format can change with another monitor or an HDR switch.
         let format = frame.image().format();
-        if format != self.pass.format {
-            self.pass = Pass::new(self.ready.device(), format)?;
+        if format != self.painter.format {
+            self.painter = Painter::new(self.ready.device(), format)?;
         }
-        let framebuffer = self.pass.framebuffers.get_or_make(&frame, || {
+        let framebuffer = self.painter.framebuffers.get_or_make(frame, || {
             let attachments = vec![frame.view().clone()];
             let info = FramebufferCreateInfo { attachments, ..Default::default() };
-            Framebuffer::new(self.pass.render_pass.clone(), info)
+            Framebuffer::new(self.painter.render_pass.clone(), info)
         })?;
         let begin = RenderPassBeginInfo {
             clear_values: vec![Some([0.01, 0.01, 0.02, 1.0].into())],
@@ -87,10 +86,10 @@ impl App for Triangle {
         commands
             .begin_render_pass(begin, Default::default())?
             .set_viewport(0, vec![Viewport { extent, ..Default::default() }].into())?
-            .bind_pipeline_graphics(self.pass.pipeline.clone())?;
+            .bind_pipeline_graphics(self.painter.pipeline.clone())?;
         // SAFETY: the shaders use no resources, and index their arrays with 0 to 2.
         unsafe { commands.draw(3, 1, 0, 0) }?.end_render_pass(Default::default())?;
-        Ok(frame)
+        Ok(())
     }
 
     fn event(&mut self, _: &WindowEvent, control: &mut Control) -> Result {
@@ -114,15 +113,15 @@ impl App for Triangle {
     }
 }
 
-/// What depends on the images' format.
-struct Pass {
+/// Everything that must be made again when the images' format changes.
+struct Painter {
     format: Format,
     render_pass: Arc<RenderPass>,
     pipeline: Arc<GraphicsPipeline>,
     framebuffers: PerImage<Arc<Framebuffer>>,
 }
 
-impl Pass {
+impl Painter {
     fn new(device: &Arc<Device>, format: Format) -> Result<Self> {
         let render_pass = single_pass_renderpass!(
             device.clone(),

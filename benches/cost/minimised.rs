@@ -19,7 +19,7 @@ use std::{
     time::{Duration, Instant},
 };
 use vkstage::{App, Control, Frame};
-use vulkano::{command_buffer::ClearColorImageInfo, sync::GpuFuture};
+use vulkano::command_buffer::ClearColorImageInfo;
 use winit::window::Window;
 
 /// For the window to appear or to go.
@@ -66,10 +66,10 @@ struct Clear;
 impl App for Clear {
     type Error = Box<dyn Error>;
 
-    fn draw(&mut self, frame: Frame, _: &mut Control<'_>) -> Result<impl GpuFuture + 'static> {
+    fn render(&mut self, frame: &Frame, _: &mut Control<'_>) -> Result {
         FRAMES.fetch_add(1, Ordering::Relaxed);
         frame.record()?.clear_color_image(ClearColorImageInfo::image(frame.image().clone()))?;
-        Ok(frame)
+        Ok(())
     }
 }
 

@@ -12,7 +12,8 @@ use winit::{
 
 /// An app with one window, for [`run`](crate::run).
 ///
-/// Only [`draw`](Self::draw) is required. The `fly` example uses most of the rest.
+/// Every app writes [`render`](Self::render). The other hooks are optional, and the `fly` example
+/// uses most of them.
 ///
 /// | To | Use |
 /// |---|---|
@@ -24,19 +25,39 @@ use winit::{
 /// | ask before closing | [`Control::keep_open`] |
 /// | keep framebuffers of your own | [`release_images`](Self::release_images) |
 /// | outlive a lost device | [`restart`](Self::restart) |
+/// | move to another GPU | [`Control::restart`] |
 pub trait App {
     /// The app's own error type. An error ends the loop and comes out of `run`, unless the app
     /// [restarts](Self::restart).
+    ///
+    /// `Box<dyn std::error::Error>` is the usual choice, because `?` turns both vkstage's errors and
+    /// vulkano's into it.
     type Error: From<Error>;
 
-    /// Records one frame's work in `frame`, and returns it. The loop presents it.
+    /// Records one frame's commands in `frame`. The loop then presents the frame.
     ///
-    /// It is not called while the window is minimised or covered, or the app is suspended.
+    /// It is not called while the window is minimised or the app is suspended. [`run`](crate::run)
+    /// says what happens while the window is hidden in other ways.
+    ///
+    /// # Errors
+    ///
+    /// The default returns [`NothingToRender`](Error::NothingToRender), so that an app which has
+    /// left this hook out is told so.
+    fn render(&mut self, frame: &Frame, control: &mut Control<'_>) -> Result<(), Self::Error> {
+        let _ = (frame, control);
+        Err(Error::NothingToRender.into())
+    }
+
+    /// Takes the place of [`render`](Self::render) in an app that presents
+    /// [chains of vulkano's futures](crate::chains). The default calls `render`.
     fn draw(
         &mut self,
         frame: Frame,
         control: &mut Control<'_>,
-    ) -> Result<impl GpuFuture + 'static, Self::Error>;
+    ) -> Result<impl GpuFuture + 'static, Self::Error> {
+        self.render(&frame, control)?;
+        Ok(frame)
+    }
 
     /// Sees each of the window's events, after the presenter and before any drawing that it causes.
     /// After `CloseRequested`, the loop ends unless this has called [`Control::keep_open`].
@@ -66,15 +87,18 @@ pub trait App {
     /// This caps the frame rate at 50, and sleeps in between:
     ///
     /// ```
+    /// use std::error::Error;
     /// use std::time::{Duration, Instant};
-    /// use vkstage::{App, Control, Error, Frame, Result, vulkano::sync::GpuFuture};
+    /// use vkstage::{App, Control, Frame};
+    ///
+    /// type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
     ///
     /// struct Capped {
     ///     next_frame: Instant,
     /// }
     ///
     /// impl App for Capped {
-    ///     type Error = Error;
+    ///     type Error = Box<dyn Error>;
     ///
     ///     fn tick(&mut self, control: &mut Control) -> Result<Option<Instant>> {
     ///         let now = Instant::now();
@@ -89,9 +113,10 @@ pub trait App {
     ///         false
     ///     }
     ///
-    ///     fn draw(&mut self, frame: Frame, control: &mut Control) -> Result<impl GpuFuture + 'static> {
+    ///     fn render(&mut self, frame: &Frame, control: &mut Control) -> Result {
     ///         # if control.presenter().presented_count() == 10 { control.exit() }
-    ///         Ok(frame)
+    ///         let commands = frame.record()?;
+    ///         Ok(())
     ///     }
     /// }
     /// # vkstage::run(|event_loop| {
@@ -99,7 +124,7 @@ pub trait App {
     /// #     let (_, presenter) = builder.select()?.build_with_presenter(Default::default())?;
     /// #     Ok((Capped { next_frame: Instant::now() }, presenter))
     /// # })?;
-    /// # Ok::<(), Error>(())
+    /// # Ok::<(), Box<dyn Error>>(())
     /// ```
     fn tick(&mut self, control: &mut Control<'_>) -> Result<Option<Instant>, Self::Error> {
         let _ = control;
@@ -122,15 +147,16 @@ pub trait App {
     /// [restart](Self::restart). The next frame has [new images](Frame::images_changed).
     fn release_images(&mut self) {}
 
-    /// Chooses whether to go on after the device is lost. The default gives `error` back, which ends
-    /// the loop.
+    /// Chooses whether to go on after the device is lost, or after a call to [`Control::restart`].
+    /// The default gives `error` back, which ends the loop.
     ///
-    /// To go on, return a closure that makes the app again with [`Restart::set_up`], and move into
-    /// it the state to keep. The rest of the app is dropped before it is called, so the old swapchain
-    /// and device are gone before the new ones are made. The [recipe](crate::recipes::lost_device)
-    /// has an example.
+    /// To go on, return a closure that makes the app again with [`Restart::set_up`], and move the
+    /// state to keep into that closure. The loop drops the rest of the app before it calls the
+    /// closure, so the old swapchain and device are gone before the new ones are made. The
+    /// [recipe](crate::recipes::lost_device) has an example.
     ///
-    /// `error` is the presenter's, or any that the app returned once the device was lost.
+    /// After a lost device, `error` is the presenter's error, or whichever error the app returned
+    /// once the device was lost. Otherwise it is [`RestartRequested`](Error::RestartRequested).
     #[expect(clippy::type_complexity, reason = "an alias would hide what an app must write")]
     fn restart(
         self,
@@ -151,6 +177,7 @@ pub struct Control<'a> {
     pub(super) event_loop: &'a ActiveEventLoop,
     pub(super) waker: &'a Waker,
     pub(super) keeps_open: bool,
+    pub(super) wants_restart: &'a mut bool,
 }
 
 impl Control<'_> {
@@ -182,6 +209,17 @@ impl Control<'_> {
     /// nothing. To close later, call [`exit`](Self::exit).
     pub fn keep_open(&mut self) {
         self.keeps_open = true;
+    }
+
+    /// Asks the loop to set the app up again on the same window, as after the player has picked
+    /// another GPU.
+    ///
+    /// A frame that is being drawn is still presented. The loop then calls [`App::restart`] with
+    /// [`RestartRequested`](Error::RestartRequested), so an app without that hook ends with that
+    /// error. Such a restart does not count as a lost device, and leaves the choice of GPU to the app.
+    /// The [GPU menu recipe](crate::recipes::gpu_menu) has an example.
+    pub fn restart(&mut self) {
+        *self.wants_restart = true;
     }
 
     /// Ends the loop. A frame that is being drawn is still presented, and is the last.

@@ -2,6 +2,7 @@
 
 mod event_loop;
 mod hooks;
+mod lent_loop;
 mod restart;
 mod running;
 #[cfg(all(test, target_os = "linux"))]

@@ -1,11 +1,16 @@
-//! No desktop suspends an app, so these send the events themselves. tests/driver has the rest.
+//! No desktop suspends an app, so these tests send the events themselves. tests/driver has the rest.
 
 use super::{App, Control, Restart, event_loop::Handler, wake::Wakeups};
 use crate::{Builder, Error, Frame, NoSurface, Presenter, Ready, Result, Validation, WithSurface};
 use ash::vk;
-use std::{cell::RefCell, sync::Arc, task::Waker, time::Instant};
+use std::{
+    cell::{Cell, RefCell},
+    sync::Arc,
+    task::Waker,
+    time::Instant,
+};
 use testkit::{Driver, Fault, Simulation};
-use vulkano::{image::view::ImageView, sync::GpuFuture};
+use vulkano::image::view::ImageView;
 use winit::{
     application::ApplicationHandler,
     event::WindowEvent,
@@ -21,6 +26,7 @@ struct World {
     frames: RefCell<Vec<bool>>,
     /// The waker that each tick was given.
     ticks: RefCell<Vec<Waker>>,
+    has_redrawn: Cell<bool>,
 }
 
 impl World {
@@ -28,7 +34,8 @@ impl World {
         let driver = Simulation::new().with_one_swapchain().start();
         let builder =
             Builder::new("Test").validation(Validation::Required).library(driver.library());
-        Self { driver, builder, frames: RefCell::default(), ticks: RefCell::default() }
+        let (frames, ticks, has_redrawn) = Default::default();
+        Self { driver, builder, frames, ticks, has_redrawn }
     }
 
     fn handler(&self) -> Handler<'_, Holder<'_>> {
@@ -66,10 +73,15 @@ struct Holder<'a> {
 impl App for Holder<'_> {
     type Error = Error;
 
-    fn draw(&mut self, frame: Frame, _: &mut Control<'_>) -> Result<impl GpuFuture + 'static> {
+    fn render(&mut self, frame: &Frame, _: &mut Control<'_>) -> Result<()> {
         self.world.frames.borrow_mut().push(frame.images_changed());
         self.views.push(frame.view().clone());
-        Ok(frame)
+        Ok(())
+    }
+
+    fn event(&mut self, _: &WindowEvent, _: &mut Control<'_>) -> Result<()> {
+        self.world.has_redrawn.set(true);
+        Ok(())
     }
 
     fn tick(&mut self, control: &mut Control<'_>) -> Result<Option<Instant>> {
@@ -91,8 +103,14 @@ impl App for Holder<'_> {
 
 fn redraw<'a>(handler: &mut Handler<'a, Holder<'a>>, event_loop: &ActiveEventLoop, times: usize) {
     for _ in 0..times {
-        let id = handler.running.as_ref().expect("the app has ended").window_id();
-        handler.window_event(event_loop, id, WindowEvent::RedrawRequested);
+        let running = handler.running.as_ref().expect("the app has ended");
+        let (id, world) = (running.window_id(), running.app.world);
+        // A frame that had to be waited for is drawn at a second event.
+        world.has_redrawn.set(false);
+        while !world.has_redrawn.get() {
+            handler.window_event(event_loop, id, WindowEvent::RedrawRequested);
+            assert!(handler.running.is_some() || world.has_redrawn.get(), "the app has ended");
+        }
     }
 }
 

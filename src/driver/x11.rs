@@ -1,5 +1,6 @@
-//! An X11 surface through the other client library than the window's, for an instance that has
-//! only the other's extension. A window's ID belongs to the server, so it holds in both.
+//! X11 has two client libraries, Xlib and XCB, and a driver may support only one. This file makes a
+//! surface through one library for a window that was opened with the other. That works because a
+//! window's ID belongs to the server.
 
 use super::call::During;
 use crate::{Error, Result};
@@ -27,8 +28,8 @@ pub(super) unsafe fn xcb_surface_for_xlib(
     let surface = unsafe {
         let own = connection_of(display)?;
         // SwiftShader 5.0 raises X errors when a swapchain is destroyed before its first present,
-        // and winit 0.30 panics on any that reach its connection. So the driver gets another if it
-        // can.
+        // and winit 0.30 panics on any error that reaches its connection. So the driver is given
+        // another connection where that is possible.
         let other = default_display_with(own, window).and_then(|other| connection_of(other));
         Surface::from_xcb(instance.clone(), other.unwrap_or(own).cast(), window, Some(owner))
     };
@@ -73,7 +74,8 @@ unsafe fn default_display_with(connection: *mut c_void, window: u32) -> Result<N
     Ok(display)
 }
 
-/// Opened once and never closed: drivers hook its closing, and may have been unloaded by then.
+/// The display is opened once and never closed. Drivers register code to run when a display closes,
+/// and may have been unloaded by then.
 fn default_display() -> Result<NonNull<c_void>> {
     struct Display(NonNull<c_void>);
     // SAFETY: it is opened after `XInitThreads`, so Xlib locks it.
@@ -85,7 +87,7 @@ fn default_display() -> Result<NonNull<c_void>> {
         return Ok(display);
     }
     let xlib = Xlib::open().map_err(unusable)?;
-    // SAFETY: the first may be called more than once, and a null name means the default display.
+    // SAFETY: `XInitThreads` may be called more than once, and a null name means the default display.
     let display = unsafe {
         (xlib.XInitThreads)();
         (xlib.XOpenDisplay)(ptr::null())
@@ -98,7 +100,7 @@ fn default_display() -> Result<NonNull<c_void>> {
 /// # Safety
 ///
 /// `display` is a live Xlib display.
-unsafe fn connection_of(display: NonNull<c_void>) -> Result<*mut c_void> {
+pub(super) unsafe fn connection_of(display: NonNull<c_void>) -> Result<*mut c_void> {
     let library = Xlib_xcb::open().map_err(unusable)?;
     // SAFETY: the caller's promise.
     Ok(unsafe { (library.XGetXCBConnection)(display.as_ptr().cast()) })

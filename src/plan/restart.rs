@@ -1,7 +1,8 @@
 //! After a lost device: whether to start again, on which GPU, and how long to keep trying.
 //!
-//! A reset takes a GPU away for a moment, so the lost GPU is waited for before another will do. One
-//! that comes back only to be lost again gives way. Losses count while they follow each other closely.
+//! A reset takes a GPU away for a moment. So a restart first waits for the GPU that was lost, then
+//! takes any real GPU, and settles for software only on its last try. A GPU that comes back only to be
+//! lost again gives way to the next. Losses add up while they follow each other closely.
 
 use super::Requirements;
 use crate::{Error, GpuInfo, Reason, gpu};
@@ -9,7 +10,7 @@ use std::{
     mem,
     time::{Duration, Instant},
 };
-use vulkano::VulkanError;
+use vulkano::{VulkanError, device::physical::PhysicalDeviceType};
 
 /// A loss this long after the last one counts as the first.
 const FORGOTTEN_AFTER: Duration = Duration::from_secs(60);
@@ -18,7 +19,7 @@ const LOSSES_BEFORE_GIVING_UP: usize = 8;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const WAIT_FOR_SAME_GPU: Duration = Duration::from_secs(3);
-const WAIT_FOR_ANY_GPU: Duration = Duration::from_secs(6);
+const LAST_TRY: Duration = Duration::from_secs(6);
 
 /// A run of lost devices.
 #[derive(Clone, Debug)]
@@ -35,8 +36,8 @@ impl Losses {
         Self { earlier, last: gpu.clone(), last_at: now }
     }
 
-    /// Counts the devices that a failed set-up made and lost. A GPU that makes none may only be
-    /// resetting.
+    /// Counts the devices that a failed set-up made and then lost. A GPU on which `vkCreateDevice`
+    /// itself fails is not counted, because that GPU may still be resetting.
     pub fn add_those_in(&mut self, failure: &Error) {
         let (Error::NoFitGpu(report) | Error::ChosenGpuUnfit { report, .. }) = failure else {
             return;
@@ -51,11 +52,7 @@ impl Losses {
         }
     }
 
-    pub fn last_gpu(&self) -> &GpuInfo {
-        &self.last
-    }
-
-    /// Why not to start again, if there have been too many.
+    /// Why not to start again, if too many devices have been lost.
     pub fn reason_to_give_up(&self) -> Option<String> {
         let count = self.all().count();
         (count >= LOSSES_BEFORE_GIVING_UP).then(|| {
@@ -71,12 +68,18 @@ impl Losses {
         let needs = Requirements::new().prefer(gpu::score("fewer lost devices", move |gpu| {
             u64::MAX - (losses.count_on(gpu) / LOSSES_BEFORE_GIVING_WAY) as u64
         }));
-        let gives_way = self.count_on(&self.last).is_multiple_of(LOSSES_BEFORE_GIVING_WAY);
-        if gives_way || waited >= WAIT_FOR_SAME_GPU {
+        // A GPU that gives way is not waited for, so the next GPU starts at once, whatever its kind.
+        if self.count_on(&self.last).is_multiple_of(LOSSES_BEFORE_GIVING_WAY) {
             return needs;
         }
-        let last = self.last.clone();
-        needs.require(gpu::custom("the GPU that was in use", move |gpu| is_same(gpu, &last)))
+        if waited < WAIT_FOR_SAME_GPU {
+            let last = self.last.clone();
+            needs.require(gpu::custom("the GPU that was in use", move |gpu| is_same(gpu, &last)))
+        } else if waited < LAST_TRY && !is_software(&self.last) {
+            needs.require(gpu::custom("a real GPU", |gpu| !is_software(gpu)))
+        } else {
+            needs
+        }
     }
 
     fn all(&self) -> impl Iterator<Item = &GpuInfo> {
@@ -88,14 +91,18 @@ impl Losses {
     }
 }
 
-/// When to try set-up again, after a try that began at `began` failed. Both count from the first
-/// try. `None` means giving up.
+/// When to try set-up again, after a try that began at `began` failed. Both times count from the
+/// start of the first try. `None` means giving up.
 pub(crate) fn next_try(began: Duration) -> Option<Duration> {
-    let limit = [WAIT_FOR_SAME_GPU, WAIT_FOR_ANY_GPU].into_iter().find(|&limit| began < limit)?;
+    let limit = [WAIT_FOR_SAME_GPU, LAST_TRY].into_iter().find(|&limit| began < limit)?;
     Some(limit.min(2 * began + FIRST_PAUSE))
 }
 
-/// Not by index, which shifts while a GPU is away.
+fn is_software(gpu: &GpuInfo) -> bool {
+    gpu.device_type() == Some(PhysicalDeviceType::Cpu)
+}
+
+/// The GPUs' indices cannot tell, because they shift while a GPU is away.
 fn is_same(a: &GpuInfo, b: &GpuInfo) -> bool {
     a.name() == b.name() && a.key() == b.key()
 }
@@ -162,6 +169,21 @@ mod tests {
         assert_eq!(name(2999, &gpus(["B"])), None);
         assert_eq!(name(2999, &gpus(["B", "A"])).unwrap(), "A");
         assert_eq!(name(3000, &gpus(["B"])).unwrap(), "B");
+    }
+
+    #[test]
+    fn software_is_taken_only_on_the_last_try_unless_it_was_in_use() {
+        let [card, software, other] = gpus(["card", "software", "other software"]);
+        let [software, other] =
+            [software, other].map(|gpu| gpu.with_device_type(PhysicalDeviceType::Cpu));
+        let first_taken_at = |lost: &GpuInfo, listed: GpuInfo| {
+            let (losses, listed) = (Losses::after(None, lost, Instant::now()), [listed]);
+            let mut tries = successors(Some(Duration::ZERO), |&began| next_try(began));
+            tries.find(|&began| choice(&losses, began, &listed).is_some()).unwrap().as_secs()
+        };
+        assert_eq!(first_taken_at(&card, software.clone()), 6);
+        assert_eq!(first_taken_at(&software, software.clone()), 0);
+        assert_eq!(first_taken_at(&software, other), 3);
     }
 
     #[test]

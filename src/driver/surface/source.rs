@@ -1,5 +1,6 @@
 //! The things that a surface can be made from.
 
+use super::X11Window;
 use crate::{Error, Result, driver::call::During, plan::instance::stand_in, registry};
 use std::{any::Any, fmt, sync::Arc};
 use vulkano::{
@@ -29,6 +30,11 @@ pub(crate) trait Source: Send + Sync {
     fn size(&self) -> Option<[u32; 2]> {
         Some(self.window()?.downcast_ref::<Window>()?.inner_size().into())
     }
+
+    /// The window as the X server knows it, if it is an X11 window.
+    fn x11_window(&self) -> Option<X11Window> {
+        None
+    }
 }
 
 /// A source that can be given to one instance after another.
@@ -46,6 +52,10 @@ impl Source for Shared {
 
     fn size(&self) -> Option<[u32; 2]> {
         self.0.size()
+    }
+
+    fn x11_window(&self) -> Option<X11Window> {
+        self.0.x11_window()
     }
 }
 
@@ -82,6 +92,10 @@ impl<W: RawWindow> Source for Handles<W> {
 
     fn window(&self) -> Option<Arc<dyn Any + Send + Sync>> {
         Some(self.0.clone())
+    }
+
+    fn x11_window(&self) -> Option<X11Window> {
+        X11Window::of(&self.0)
     }
 }
 
@@ -131,7 +145,8 @@ pub(crate) fn extension_for(display: &impl HasDisplayHandle) -> Result<InstanceE
     Ok(set)
 }
 
-/// `None` for the handles that vulkano would panic on.
+/// The Vulkan call that makes a surface from these handles. `None` for the handles that vulkano
+/// would panic on.
 fn creating_call(window: Handle, display: Display) -> Option<&'static str> {
     match (window, display) {
         (Handle::AndroidNdk(_), Display::Android(_)) => Some("vkCreateAndroidSurfaceKHR"),

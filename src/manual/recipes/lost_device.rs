@@ -6,17 +6,20 @@
 //!
 //! # On `run`
 //!
-//! Implement [`App::restart`](crate::App::restart). What its closure does not take is dropped first.
-//! `triangle --restart` does the same.
+//! Implement [`App::restart`](crate::App::restart). It returns a closure, and whatever part of the
+//! app that closure does not take is dropped before the closure runs. The `triangle` example does
+//! this when it is run with `--restart`.
 //!
 //! ```
-//! use vkstage::vulkano::sync::GpuFuture;
-//! use vkstage::{App, Builder, Control, Error, Frame, Presenter, Ready, Restart, Result, WithSurface};
+//! use std::error::Error;
+//! use vkstage::{App, Builder, Control, Frame, Presenter, Ready, Restart, WithSurface};
 //! # let driver = testkit::Simulation::new().start();
 //! # let loss = testkit::Fault::new("vkQueuePresent", ash::vk::Result::ERROR_DEVICE_LOST);
 //! # driver.fail(loss.once_after(3));
 //! # static LIBRARY: std::sync::OnceLock<std::sync::Arc<vulkano::VulkanLibrary>> = std::sync::OnceLock::new();
 //! # LIBRARY.get_or_init(|| driver.library());
+//!
+//! type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 //!
 //! fn builder() -> Builder<vkstage::NoSurface> {
 //!     Builder::new("Game")
@@ -41,18 +44,19 @@
 //! }
 //!
 //! impl App for Game {
-//!     type Error = Error;
+//!     type Error = Box<dyn Error>;
 //!
-//!     fn draw(&mut self, frame: Frame, control: &mut Control) -> Result<impl GpuFuture + 'static> {
+//!     fn render(&mut self, frame: &Frame, control: &mut Control) -> Result {
 //!         self.score += 1;
 //!         # if self.score == 10 {
 //!         #     assert!(control.presenter().presented_count() < 9);
 //!         #     control.exit();
 //!         # }
-//!         Ok(frame)
+//!         let commands = frame.record()?;
+//!         Ok(())
 //!     }
 //!
-//!     fn restart(self, _: Error) -> Result<impl FnOnce(Restart) -> Result<(Self, Presenter)>> {
+//!     fn restart(self, _: Self::Error) -> Result<impl FnOnce(Restart) -> Result<(Self, Presenter)>> {
 //!         let score = self.score;
 //!         Ok(move |restart: Restart| {
 //!             let (graphics, presenter) = restart.set_up(builder(), Graphics::new)?;
@@ -65,7 +69,31 @@
 //!     let (graphics, presenter) = Graphics::new(builder().window(event_loop, Default::default())?)?;
 //!     Ok((Game { score: 0, graphics }, presenter))
 //! })?;
-//! # Ok::<(), Error>(())
+//! # Ok::<(), Box<dyn Error>>(())
+//! ```
+//!
+//! # The event loop
+//!
+//! Some libraries need winit's event loop when they are set up, as egui does.
+//! [`with_event_loop`](crate::Restart::with_event_loop) gives it to the restart's closure:
+//!
+//! ```
+//! # use vkstage::{Builder, Presenter, Ready, Restart, WithSurface, winit::event_loop::ActiveEventLoop};
+//! # type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+//! # struct Game;
+//! # impl Game {
+//! #     fn new(_: Builder<WithSurface>, _: &ActiveEventLoop) -> Result<(Self, Presenter)> { todo!() }
+//! # }
+//! # impl vkstage::App for Game {
+//! # type Error = Box<dyn std::error::Error>;
+//! fn restart(self, _: Self::Error) -> Result<impl FnOnce(Restart) -> Result<(Self, Presenter)>> {
+//!     Ok(|restart: Restart| {
+//!         restart.with_event_loop(|restart, event_loop| {
+//!             Ok(restart.set_up(Builder::new("Game"), |builder| Game::new(builder, event_loop))?)
+//!         })
+//!     })
+//! }
+//! # }
 //! ```
 //!
 //! # In your own loop
@@ -73,14 +101,18 @@
 //! Give the presenter to [`Restart::new`](crate::Restart::new), and drop the rest yourself.
 //!
 //! ```
-//! use vkstage::{Builder, Error, Presenter, Ready, Restart, Result, WithSurface};
+//! use vkstage::{Builder, Error, Presenter, Ready, Restart, WithSurface};
+//!
+//! type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 //!
 //! fn set_up(builder: Builder<WithSurface>) -> Result<(Ready, Presenter)> {
-//!     builder.select()?.build_with_presenter(Default::default())
+//!     Ok(builder.select()?.build_with_presenter(Default::default())?)
 //! }
 //!
-//! fn draw(presenter: &mut Presenter) -> Result<()> {
-//!     presenter.acquire()?.map_or(Ok(()), |frame| presenter.present(frame))
+//! fn draw(presenter: &mut Presenter) -> Result {
+//!     let Some(frame) = presenter.acquire()? else { return Ok(()) };
+//!     let commands = frame.record()?;
+//!     Ok(presenter.present(frame)?)
 //! }
 //!
 //! let builder = Builder::new("Game");
@@ -92,7 +124,7 @@
 //!
 //! // For each redraw:
 //! match draw(&mut presenter) {
-//!     Err(Error::DeviceLost(_)) => {
+//!     Err(error) if matches!(error.downcast_ref(), Some(Error::DeviceLost(_))) => {
 //!         let restart = Restart::new(presenter)?;
 //!         drop(ready); // and all that was made from it
 //!         (ready, presenter) = restart.set_up(builder.clone(), set_up)?;
@@ -101,7 +133,7 @@
 //! }
 //! # draw(&mut presenter)?;
 //! # assert_eq!(presenter.presented_count(), 1);
-//! # Ok::<(), Error>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
 //! Then draw at once, and do not wait for a redraw event, which Wayland may hold back. With several
@@ -113,13 +145,15 @@
 //! | When | Then |
 //! |---|---|
 //! | the GPU starts again within 3 seconds | it is used again |
-//! | it does not | the best GPU that starts is used |
-//! | none starts within 6 seconds | [`CannotRestart`](crate::Error::CannotRestart), with each GPU's failure |
-//! | one GPU loses 3 devices in a row | it gives way to the next, if there is one |
+//! | it does not | the best real GPU that starts is used |
+//! | no real GPU has started after 6 seconds | there is a last try, in which a software driver will do |
+//! | that fails too | [`CannotRestart`](crate::Error::CannotRestart), with each GPU's failure |
+//! | one GPU loses 3 devices in a row | it gives way at once to the next, which may be software |
 //! | 8 devices are lost in a row | `CannotRestart`, with the GPUs' names |
 //!
-//! Losses are in a row while less than a minute parts them. `VKSTAGE_GPU` and
-//! [`choose`](crate::Builder::choose) still hold the app to one GPU.
+//! Losses count as being in a row if each comes less than a minute after the last. `VKSTAGE_GPU` and
+//! [`choose`](crate::Builder::choose) still hold the app to one GPU. None of the table applies to a
+//! restart that the app [asks for](crate::Control::restart), which chooses a GPU as a first start does.
 //!
 //! The next GPU may have other formats, limits and optional features, so read them again. The new
 //! presenter starts from its options, and counts its frames from 0.

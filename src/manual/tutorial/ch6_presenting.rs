@@ -6,17 +6,17 @@
 //! meanwhile. Frames that are under way together are said to be *in flight*.
 //!
 //! A swapchain has a fixed size. It must be rebuilt when the window is resized, and cannot exist
-//! while the window has no size. A [`Presenter`](crate::Presenter) sees to all that. To get one, end
-//! the chain with `build_with_presenter`.
+//! while the window has no size. A [`Presenter`](crate::Presenter) sees to all that. To get one, call
+//! `build_with_presenter` in place of `build`.
 //!
 //! [`run`](crate::run) takes the presenter and an [`App`](crate::App). Whenever the window wants a
-//! frame, it acquires an image, has the app draw, and presents. It also follows resizes, sleeps while
-//! the window is minimised, and ends when it is closed. This whole program fades a window from black
-//! to blue, and exits:
+//! frame, it acquires an image, lets the app's `render` record commands for the image, and presents
+//! it. The loop also follows resizes, sleeps while the window is minimised, and ends when the window
+//! is closed. This whole program fades a window from black to blue, and exits:
 //!
 //! ```
 //! use std::error::Error;
-//! use vkstage::vulkano::{command_buffer::*, image::ImageUsage, sync::GpuFuture};
+//! use vkstage::vulkano::{command_buffer::*, image::ImageUsage};
 //! use vkstage::winit::{event_loop::ActiveEventLoop, window::Window};
 //! use vkstage::{App, Builder, Control, Frame, PresentOptions, Presenter, Ready};
 //!
@@ -39,7 +39,7 @@
 //! impl App for Fade {
 //!     type Error = Box<dyn Error>;
 //!
-//!     fn draw(&mut self, frame: Frame, control: &mut Control) -> Result<impl GpuFuture + 'static> {
+//!     fn render(&mut self, frame: &Frame, control: &mut Control) -> Result {
 //!         self.blue += 0.02;
 //!         if self.blue >= 1.0 {
 //!             control.exit();
@@ -50,7 +50,7 @@
 //!             clear_value: [0.0, 0.0, self.blue, 1.0].into(),
 //!             ..ClearColorImageInfo::image(frame.image().clone())
 //!         })?;
-//!         Ok(frame)
+//!         Ok(())
 //!     }
 //! }
 //! # impl Drop for Fade {
@@ -65,9 +65,10 @@
 //! }
 //! ```
 //!
-//! [`record`](crate::Frame::record) starts a *pass*, which is a list of commands for the GPU. A frame
-//! can have any number of them, and they run in order. `draw` gives the frame back to be presented.
-//! Its return type is vulkano's word for any work that the GPU is to do.
+//! [`record`](crate::Frame::record) starts a *command buffer*, which is a list of commands for the
+//! GPU, and returns vulkano's builder for it. A frame can have any number of command buffers, and
+//! they run in order. The app's error type is `Box<dyn Error>`, so that `?` works on both vkstage's
+//! calls and vulkano's.
 //!
 //! # What a real app keeps
 //!
@@ -89,13 +90,14 @@
 //!
 //! # What the stage guarantees
 //!
-//! A [`Frame`](crate::Frame) is an image of the current swapchain. Its passes wait until the image
-//! is free, and the image is shown only when they are done. The app handles no semaphore or fence,
-//! and writes no `unsafe` for any of it.
+//! A [`Frame`](crate::Frame) is an image of the current swapchain. Its commands wait until the image
+//! is free, and the image is shown only when the commands have finished. The app handles no
+//! semaphore or fence, and writes no `unsafe` for any of it.
 //!
 //! # The mistake that does not compile
 //!
-//! Once presented, an image belongs to the window system. Presenting takes the frame away:
+//! Once presented, an image belongs to the window system. `render` only borrows its frame, so it
+//! cannot keep the frame. In a loop of your own, `present` takes the frame away:
 //!
 //! ```compile_fail,E0382
 //! # fn draw(presenter: &mut vkstage::Presenter, frame: vkstage::Frame) -> vkstage::Result<()> {

@@ -11,8 +11,8 @@ use std::{
 };
 use testkit::Driver;
 use vkstage::{
-    App, Builder, Control, Error, Frame, NoSurface, Ready,
-    vulkano::sync::GpuFuture,
+    App, Builder, Control, Error, Frame, NoSurface, PresentOptions, Ready,
+    vulkano::command_buffer::ClearColorImageInfo,
     winit::{
         dpi::{PhysicalPosition, PhysicalSize},
         event::{DeviceEvent, WindowEvent},
@@ -62,6 +62,8 @@ pub struct Script<'a> {
     on_event: OnEvent<'a>,
     on_tick: OnTick<'a>,
     pub is_animating: Rc<Cell<bool>>,
+    window: WindowAttributes,
+    options: PresentOptions,
     other_window: Option<WindowAttributes>,
     user: fn(&User),
     record: Arc<Mutex<Record>>,
@@ -75,6 +77,8 @@ impl<'a> Script<'a> {
             on_event: Box::new(|_, _| Ok(())),
             on_tick: Box::new(|_| Ok(None)),
             is_animating: Rc::new(Cell::new(true)),
+            window: small(),
+            options: options(),
             other_window: None,
             user: |_| {},
             record: Arc::default(),
@@ -105,6 +109,14 @@ impl<'a> Script<'a> {
         self
     }
 
+    pub fn with_window(self, window: WindowAttributes) -> Self {
+        Self { window, ..self }
+    }
+
+    pub fn with_options(self, options: PresentOptions) -> Self {
+        Self { options, ..self }
+    }
+
     pub fn with_other_window(self, attributes: WindowAttributes) -> Self {
         Self { other_window: Some(attributes), ..self }
     }
@@ -126,7 +138,8 @@ impl<'a> Script<'a> {
         let messages = builder.messages().clone();
         let mut started = None;
         let outcome = vkstage::run_with(event_loop(), |event_loop| {
-            let (ready, presenter) = start(builder.window(event_loop, small())?);
+            let selected = builder.window(event_loop, self.window.clone())?.select()?;
+            let (ready, presenter) = selected.build_with_presenter(self.options.clone())?;
             let other = self.other_window.take().map(|a| event_loop.create_window(a).unwrap());
             let window = Arc::downgrade(presenter.window().unwrap());
             let user = User { window, other, record: record.clone() };
@@ -150,16 +163,16 @@ pub struct Scripted<'a> {
 impl App for Scripted<'_> {
     type Error = Failure;
 
-    fn draw(
-        &mut self,
-        frame: Frame,
-        control: &mut Control<'_>,
-    ) -> Result<impl GpuFuture + 'static, Failure> {
+    fn render(&mut self, frame: &Frame, control: &mut Control<'_>) -> Step {
         let mut record = self.script.record.lock().unwrap();
         assert_eq!(record.events.last(), Some(&WindowEvent::RedrawRequested));
         record.extents.push(frame.extent());
         (self.script.on_draw)(record.frames(), control)?;
-        Ok(work(frame, |_, _| {}))
+        frame
+            .record()?
+            .clear_color_image(ClearColorImageInfo::image(frame.image().clone()))
+            .unwrap();
+        Ok(())
     }
 
     fn event(&mut self, event: &WindowEvent, control: &mut Control<'_>) -> Step {

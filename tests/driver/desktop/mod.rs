@@ -6,8 +6,10 @@
 mod app;
 mod fly;
 mod hooks;
+mod pacing;
 mod restart;
 mod servers;
+mod sight;
 mod user;
 mod window_system;
 
@@ -276,6 +278,23 @@ fn an_error_from_start_comes_out() {
     on(&[X11], || {
         let outcome = vkstage::run_with::<Scripted>(event_loop(), |_| Err(Failure::Own("start")));
         assert!(matches!(outcome, Err(Failure::Own("start"))), "{outcome:?}");
+    });
+}
+
+#[test]
+fn an_app_with_neither_render_nor_draw_is_told_what_to_write() {
+    struct Empty;
+
+    impl App for Empty {
+        type Error = Error;
+    }
+
+    on(&[X11], || {
+        let outcome = vkstage::run_with(event_loop(), |event_loop| {
+            Ok((Empty, start(validated().window(event_loop, small())?).1))
+        });
+        let Err(error @ Error::NothingToRender) = outcome else { panic!("{outcome:?}") };
+        assert!(error.to_string().contains("`render`"), "{error}");
     });
 }
 

@@ -12,10 +12,11 @@ use ash::vk;
 use std::{
     cell::{Cell, RefCell},
     sync::Arc,
+    time::{Duration, Instant},
 };
 use testkit::{Driver, Fault, Gpu, Simulation};
 use vkstage::{
-    App, Builder, Control, Error, Frame, NoSurface, Presenter, Ready, Restart, WithSurface,
+    App, Builder, Control, Error, Frame, NoSurface, Presenter, Ready, Restart, WithSurface, gpu,
     vulkano::{image::view::ImageView, swapchain::CompositeAlpha, sync::GpuFuture},
     winit::window::WindowId,
 };
@@ -187,6 +188,121 @@ fn a_loss_in_the_last_frame_makes_no_new_device() {
         play(&driver, &|_, _| Ok(())).1.unwrap();
         assert_eq!(driver.take_calls().iter().filter(|&&call| call == "vkCreateDevice").count(), 1);
     });
+}
+
+#[test]
+fn software_waits_for_the_last_try_so_a_gpu_that_is_slow_to_return_is_used_again() {
+    let software = Gpu::new("Software", vk::PhysicalDeviceType::CPU);
+    let driver = Simulation::with([Gpu::discrete(), software]).start();
+    let (_, restart) = lose(&driver, start(support::on(&driver).unwrap()));
+    let is_away = Fault::new("vkCreateDevice", vk::Result::ERROR_INITIALIZATION_FAILED).on(0);
+    driver.fail(is_away);
+    // The GPU is back only after the try at 3 seconds, which is the first to look at other GPUs.
+    let first_try = Instant::now();
+    let set_up = |builder| {
+        if first_try.elapsed() >= Duration::from_secs(5) {
+            driver.heal();
+        }
+        build(builder)
+    };
+    let (ready, _) = restart.set_up(validated().library(driver.library()), set_up).unwrap();
+    assert_eq!(ready.gpu().name(), "Discrete");
+}
+
+/// Moves to the next GPU of `picks` after each frame, as a player might from a menu.
+struct Menu<'a> {
+    builder: &'a Builder<NoSurface>,
+    picks: &'a [&'static str],
+    /// The first letter of each frame's GPU.
+    frames: &'a RefCell<String>,
+    ready: Ready,
+}
+
+impl App for Menu<'_> {
+    type Error = Failure;
+
+    fn render(&mut self, _: &Frame, control: &mut Control<'_>) -> Result<()> {
+        self.frames.borrow_mut().push_str(&self.ready.gpu().name()[..1]);
+        control.restart();
+        if self.picks.is_empty() {
+            control.exit();
+        }
+        Ok(())
+    }
+
+    fn restart(self, error: Failure) -> Result<impl FnOnce(Restart) -> Result<(Self, Presenter)>> {
+        assert!(matches!(error, Failure::Vkstage(Error::InvalidSetting { .. })), "{error:?}");
+        let Self { builder, picks, frames, .. } = self;
+        Ok(move |restart: Restart| {
+            restart.with_event_loop(|restart, event_loop| {
+                assert!(event_loop.available_monitors().count() > 0);
+                let (ready, presenter) = restart.set_up(builder.clone(), |builder| {
+                    build(builder.require(gpu::named(picks[0])))
+                })?;
+                Ok((Self { builder, picks: &picks[1..], frames, ready }, presenter))
+            })
+        })
+    }
+}
+
+fn pick(driver: &Driver, picks: &[&'static str]) -> (String, Result<()>) {
+    let (builder, frames) = (&validated().library(driver.library()), &RefCell::default());
+    let outcome = vkstage::run_with(event_loop(), |event_loop| {
+        let (ready, presenter) = build(builder.clone().window(event_loop, small())?)?;
+        Ok((Menu { builder, picks, frames, ready }, presenter))
+    });
+    assert_eq!(driver.live(), [].into());
+    assert_valid(builder.messages());
+    (frames.take(), outcome)
+}
+
+#[test]
+fn an_app_can_ask_for_any_number_of_restarts_on_the_gpus_of_its_choice() {
+    on(&[X11, Wayland], || {
+        let driver = two_gpus();
+        let picks = ["Integrated", "Integrated", "Discrete"].repeat(3);
+        let ((frames, outcome), log) = logged(|| pick(&driver, &picks));
+        outcome.unwrap();
+        assert_eq!(frames, "DIIDIIDIID");
+        assert_eq!(calls(&driver).iter().filter(|&&call| call == "vkQueuePresent").count(), 10);
+        assert!(!log.contains("lost") && !log.contains("tried again"), "{log}");
+    });
+}
+
+#[test]
+fn a_restart_that_was_asked_for_is_tried_once_and_blames_no_lost_device() {
+    on(&[X11], || {
+        let driver = two_gpus();
+        let ((_, outcome), log) = logged(|| pick(&driver, &["voodoo"]));
+        let Err(Failure::Vkstage(Error::CannotRestart { problem, .. })) = outcome else {
+            panic!("{outcome:?}")
+        };
+        assert!(problem.contains("voodoo") && !problem.contains("lost"), "{problem}");
+        assert!(!log.contains("tried again"), "{log}");
+    });
+}
+
+#[test]
+fn asking_for_a_restart_with_no_hook_for_it_is_an_error() {
+    on(&[X11], || {
+        let script = Script::new().on_tick(|control| {
+            control.restart();
+            Ok(None)
+        });
+        let outcome = script.run();
+        assert!(
+            matches!(outcome, Err(Failure::Vkstage(Error::InvalidSetting { .. }))),
+            "{outcome:?}"
+        );
+    });
+}
+
+#[test]
+fn outside_run_a_restart_has_no_event_loop_to_lend() {
+    let driver = Simulation::new().start();
+    let (_, restart) = lose(&driver, start(support::on(&driver).unwrap()));
+    let outcome = restart.with_event_loop(|_, _| Ok(()));
+    assert!(matches!(outcome, Err(Error::InvalidSetting { .. })), "{outcome:?}");
 }
 
 /// Loses the device, as an app with its own loop would find it.

@@ -11,6 +11,7 @@ use vkstage::winit::{
     event::{DeviceEvent, WindowEvent},
     window::Window,
 };
+use x11rb::protocol::xproto::{ConnectionExt, MapState};
 
 /// What the app has been given.
 #[derive(Clone, Debug, Default)]
@@ -76,6 +77,12 @@ impl User {
 
     fn is_minimised(&self) -> bool {
         self.window.upgrade().unwrap().is_minimized().unwrap()
+    }
+
+    pub fn is_viewable(&self, id: &str) -> bool {
+        let (connection, _) = x11rb::connect(None).unwrap();
+        let attributes = connection.get_window_attributes(id.parse().unwrap()).unwrap();
+        attributes.reply().unwrap().map_state == MapState::VIEWABLE
     }
 
     pub fn wait_for_more(&self, what: &str, more: usize, count: fn(&Record) -> usize) {

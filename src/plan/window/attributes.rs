@@ -1,4 +1,4 @@
-//! Readies an app's window attributes for the window system. Pure.
+//! Readies an app's window attributes for the window system.
 
 use crate::{Error, Result};
 use winit::{
@@ -21,7 +21,8 @@ pub(crate) fn prepare(
     Ok(attributes)
 }
 
-/// An app may have saved its size while minimised, and X11 refuses a zero.
+/// Raises a side of zero to one. An app may have saved its size while it was minimised, and X11
+/// refuses such a size.
 fn possible_size(size: Size) -> Result<Size> {
     let LogicalSize { width, height } = size.to_logical::<f64>(1.0);
     if width.max(height) > LONGEST_SIDE {
