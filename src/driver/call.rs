@@ -1,7 +1,10 @@
 //! Turns what a call into vulkano gives, a panic included, into a [`CallError`].
 
-use crate::CallError;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use crate::{CallError, plan::recovery::TRIES_AT_START};
+use std::{
+    fmt::Display,
+    panic::{AssertUnwindSafe, catch_unwind},
+};
 use vulkano::{Validated, VulkanError};
 
 /// Names the call that a result came from.
@@ -37,6 +40,21 @@ pub(crate) fn guarded<T>(
     make_call: impl FnOnce() -> Result<T, Validated<VulkanError>>,
 ) -> Result<T, CallError> {
     catch_panic(make_call).map_err(|why| CallError::refused(call, why))?.during(call)
+}
+
+/// Makes a query of start-up again if the driver fails it, so that one failure does not rule a GPU
+/// out. `code` gives the driver's code of an error, if it has one.
+pub(crate) fn with_retries<T, E: Display>(
+    code: fn(&E) -> Option<VulkanError>,
+    mut query: impl FnMut() -> Result<T, E>,
+) -> Result<T, E> {
+    for _ in 1..TRIES_AT_START {
+        match query() {
+            Err(error) if code(&error).is_some() => log::debug!("trying again, because {error}"),
+            outcome => return outcome,
+        }
+    }
+    query()
 }
 
 /// Returns the message if `work` panics.

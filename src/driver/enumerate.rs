@@ -1,6 +1,6 @@
-//! Lists the loader's GPUs as vulkano's handles. One that cannot be read fails alone.
+//! Lists the loader's GPUs as vulkano's handles. A GPU that cannot be read costs no other.
 
-use super::call::{During, guarded};
+use super::call::{During, guarded, with_retries};
 use crate::CallError;
 use ash::vk;
 use std::{ptr, sync::Arc};
@@ -24,8 +24,9 @@ pub(super) fn list(instance: &Arc<Instance>) -> Result<Vec<Listed>, CallError> {
     let (handles, is_count_right) = handles(instance)?;
     let all: Vec<_> = handles.iter().map(|&handle| properties(instance, handle)).collect();
 
-    // Only vulkano's own list gives objects that equal those an app gets from it. But that fails or
-    // panics for all GPUs if it cannot read one, and never ends if the count is wrong.
+    // A `PhysicalDevice` equals the one that an app gets from vulkano only if it comes from vulkano's
+    // own list. But that list fails or panics for all GPUs if vulkano cannot read one of them, and
+    // its loop never ends if the count is wrong. So it is asked for only when neither can happen.
     let mut shared = Vec::new();
     if is_count_right && all.iter().all(|properties| check_readable(properties).is_ok()) {
         let listed = guarded(CALL, || Ok(instance.enumerate_physical_devices()?));
@@ -37,18 +38,20 @@ pub(super) fn list(instance: &Arc<Instance>) -> Result<Vec<Listed>, CallError> {
             return Ok(physical.clone());
         }
         check_readable(properties)?;
-        guarded("vkEnumerateDeviceExtensionProperties", || {
-            // SAFETY: `handle` comes from this instance.
-            Ok(unsafe { PhysicalDevice::from_handle(instance.clone(), handle) }?)
+        with_retries(CallError::code, || {
+            guarded("vkEnumerateDeviceExtensionProperties", || {
+                // SAFETY: `handle` comes from this instance.
+                Ok(unsafe { PhysicalDevice::from_handle(instance.clone(), handle) }?)
+            })
         })
     };
     let listed = |(handle, properties)| Listed { physical: open(handle, &properties), properties };
     Ok(handles.into_iter().zip(all).map(listed).collect())
 }
 
-/// Also returns whether the count that the loader gave was enough. A GPU can be plugged in between
-/// two calls, and `VK_LAYER_AMD_switchable_graphics` 1.1.106 gives too low a count:
-/// <https://github.com/KhronosGroup/Vulkan-Loader/issues/1165>.
+/// The handles of the GPUs, and whether the count that the loader first gave was enough. A GPU can
+/// be plugged in between two calls, and `VK_LAYER_AMD_switchable_graphics` 1.1.106 gives too low a
+/// count: <https://github.com/KhronosGroup/Vulkan-Loader/issues/1165>.
 fn handles(instance: &Instance) -> Result<(Vec<vk::PhysicalDevice>, bool), CallError> {
     let enumerate = instance.fns().v1_0.enumerate_physical_devices;
     let is_complete = |result| match result {
@@ -82,7 +85,7 @@ fn properties(instance: &Instance, handle: vk::PhysicalDevice) -> vk::PhysicalDe
     properties
 }
 
-/// vulkano unwraps these as it converts them.
+/// Refuses the values that vulkano would panic on when it converts the properties.
 fn check_readable(raw: &vk::PhysicalDeviceProperties) -> Result<(), CallError> {
     let alignments = [
         raw.limits.buffer_image_granularity,

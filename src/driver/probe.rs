@@ -1,6 +1,7 @@
 //! Asks the driver about its GPUs. A query that fails is recorded on that GPU alone.
 
 use super::{
+    call::with_retries,
     enumerate::{self, Listed},
     surface::support::{presents, surface_support},
 };
@@ -173,7 +174,7 @@ pub(crate) fn add_surface(gpus: &mut [Gpu], surface: &Surface) {
                 "vkGetPhysicalDeviceSurfaceSupportKHR",
                 format!("this GPU's driver lacks {name}, which only another driver has"),
             )),
-            None => ask_about_surface(facts, physical, surface),
+            None => with_retries(CallError::code, || ask_about_surface(facts, physical, surface)),
         };
         facts.failures.extend(asked.err());
     }

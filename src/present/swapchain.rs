@@ -8,9 +8,9 @@ use super::{
     retired::Retired,
 };
 use crate::{
-    CallError, GpuInfo, PresentOptions, Result,
+    CallError, Error, GpuInfo, PresentOptions, Result,
     driver::{
-        call::guarded,
+        call::{guarded, with_retries},
         surface::{ReservedSurface, WindowSurface, support::surface_support},
     },
     plan::swapchain::{self as plan, Settings},
@@ -54,13 +54,13 @@ impl WindowSwapchain {
             let queues = PresenterQueues::new(parts, &*surface.get_or_create()?, &options)?;
             Ok((Choice::new(parts.gpu, &queues, &surface, &options, false)?, queues))
         };
-        let (choice, queues) = match choose() {
-            Err(error) if error.code() == Some(VulkanError::SurfaceLost) => {
-                surface.release();
-                choose()?
-            }
-            chosen => chosen?,
-        };
+        let (choice, queues) = with_retries(Error::code, || {
+            choose().inspect_err(|error| {
+                if error.code() == Some(VulkanError::SurfaceLost) {
+                    surface.release();
+                }
+            })
+        })?;
         choice.log_offer();
         Ok(Self {
             images: Vec::new(),

@@ -30,12 +30,12 @@ fn each_call_of_the_set_up_can_fail() {
             let calls = driver.take_calls();
             driver.heal();
             show(&mut presenter);
-            Ok::<_, Error>((ready.report().to_string(), ready.gpu().index(), calls))
+            Ok::<_, Error>((ready.gpu().index(), calls))
         })();
         (outcome, driver.live(), messages)
     };
 
-    let (_, chosen, calls) = run(None).0.unwrap();
+    let (chosen, calls) = run(None).0.unwrap();
     assert!(chosen == 1 && calls.len() > 30, "{calls:?}");
     let mut outcomes = Vec::new();
     for (n, call) in calls.iter().enumerate() {
@@ -43,8 +43,7 @@ fn each_call_of_the_set_up_can_fail() {
         let (outcome, live, messages) =
             run(Some(Fault::new(call, vk::Result::ERROR_OUT_OF_HOST_MEMORY).once_after(earlier)));
         let outcome = match outcome {
-            Ok((report, 0, _)) if report.contains("\n  - vk") => "falls back",
-            Ok((_, 1, _)) => "goes on",
+            Ok((1, _)) => "goes on",
             Err(error) if format!("{error:?}").contains("Memory") => "is an error",
             other => panic!("{call} number {earlier}: {other:?}"),
         };
@@ -60,33 +59,29 @@ fn each_call_of_the_set_up_can_fail() {
     outcomes.sort();
     outcomes.dedup();
     assert_snapshot!(outcomes.join("\n"), @"
-    vkAcquireNextImage falls back
-    vkCreateCommandPool falls back
+    vkAcquireNextImage goes on
+    vkCreateCommandPool goes on
     vkCreateDebugUtilsMessenger goes on
     vkCreateDebugUtilsMessenger is an error
     vkCreateDevice goes on
-    vkCreateFence falls back
-    vkCreateImageView falls back
+    vkCreateFence goes on
+    vkCreateImageView goes on
     vkCreateInstance is an error
-    vkCreateSemaphore falls back
-    vkCreateSwapchain falls back
+    vkCreateSemaphore goes on
+    vkCreateSwapchain goes on
     vkCreateXlibSurface is an error
     vkEnumerateDeviceExtensionProperties goes on
     vkEnumerateInstanceExtensionProperties is an error
     vkEnumerateInstanceLayerProperties is an error
     vkEnumeratePhysicalDevices goes on
     vkEnumeratePhysicalDevices is an error
-    vkGetPhysicalDeviceImageFormatProperties falls back
-    vkGetPhysicalDeviceSurfaceCapabilities falls back
+    vkGetPhysicalDeviceImageFormatProperties goes on
     vkGetPhysicalDeviceSurfaceCapabilities goes on
-    vkGetPhysicalDeviceSurfaceFormats falls back
     vkGetPhysicalDeviceSurfaceFormats goes on
-    vkGetPhysicalDeviceSurfacePresentModes falls back
     vkGetPhysicalDeviceSurfacePresentModes goes on
-    vkGetPhysicalDeviceSurfaceSupport falls back
     vkGetPhysicalDeviceSurfaceSupport goes on
-    vkGetSwapchainImages falls back
-    vkQueueSubmit falls back
+    vkGetSwapchainImages goes on
+    vkQueueSubmit goes on
     vkSetDebugUtilsObjectName goes on
     ");
 }

@@ -205,6 +205,30 @@ fn a_layer_that_is_listed_but_broken() {
 }
 
 #[test]
+fn a_call_that_fails_at_start_up_gets_three_tries_before_the_next_gpu() {
+    let calls = [
+        "vkGetPhysicalDeviceSurfaceSupport",
+        "vkGetPhysicalDeviceSurfaceCapabilities",
+        "vkGetPhysicalDeviceSurfaceFormats",
+        "vkGetPhysicalDeviceSurfacePresentModes",
+        "vkCreateSwapchain",
+        "vkAcquireNextImage",
+    ];
+    for call in calls {
+        for code in [vk::Result::ERROR_INITIALIZATION_FAILED, vk::Result::ERROR_SURFACE_LOST_KHR] {
+            for (failures, expected) in [(2, "Discrete"), (3, "Software")] {
+                let driver = Simulation::with([Gpu::software(), Gpu::discrete()]).start();
+                (0..failures).for_each(|_| driver.fail(Fault::new(call, code).on(1).once_after(0)));
+                let (ready, mut presenter) = start(on(&driver).unwrap());
+                assert_eq!(ready.gpu().name(), expected, "{call} gave {code} {failures} times");
+                show(&mut presenter);
+                finish(ready, presenter);
+            }
+        }
+    }
+}
+
+#[test]
 fn the_person_running_the_app_can_choose() {
     in_children(
         |run| {

@@ -22,6 +22,9 @@ use suboptimal::Suboptimal;
 use timeouts::Timeouts;
 use vulkano::VulkanError;
 
+/// How often a call that fails at start-up is made before the next GPU is tried. There is no pause
+/// between the tries, because the user is waiting and another GPU may work.
+pub(crate) const TRIES_AT_START: u32 = 3;
 /// How many repairs one call makes before it leaves the rest to the next call.
 const REPAIRS_PER_CALL: u32 = 4;
 /// How many failures in a row are tried again with no pause. A resize can outrun a few.
@@ -262,8 +265,12 @@ impl Recovery {
         }
         let step = match fault {
             Fault::OutOfDate => self.out_of_date(now),
+            // At start-up an error would cost the GPU, so even this one is worth another try.
+            Fault::Final if self.is_starting && code == Some(VulkanError::OutOfHostMemory) => {
+                self.ride_out(operation, now)
+            }
             Fault::Final => Some(Step::Fail),
-            Fault::SurfaceLost | Fault::MayPass => self.ride_out(fault, operation, now),
+            Fault::SurfaceLost | Fault::MayPass => self.ride_out(operation, now),
         };
         match step {
             Some(step) => step,
@@ -284,12 +291,11 @@ impl Recovery {
     }
 
     /// Once an outage has lasted too long, each failure is an error until a frame is shown.
-    fn ride_out(&mut self, fault: Fault, operation: Operation, now: Instant) -> Option<Step> {
+    fn ride_out(&mut self, operation: Operation, now: Instant) -> Option<Step> {
         let outage = &mut self.trouble.outage;
         let failures = outage.count_failure(now);
         let gives_up = if self.is_starting {
-            // Another GPU may be waiting, and one new surface shows that the fault is this one's.
-            fault != Fault::SurfaceLost || failures > 1
+            failures >= TRIES_AT_START
         } else if operation == Operation::Present && !self.has_shown_a_frame {
             failures > PROMPT_RETRIES
         } else {

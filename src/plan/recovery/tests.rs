@@ -237,7 +237,7 @@ fn some_faults_are_errors_at_once() {
 
 #[test]
 fn there_is_no_wait_at_the_start_nor_for_a_gpu_that_has_never_presented() {
-    for (lasting, queries) in OUTAGES.into_iter().zip([1, 2, 1, 2, 4, 4]) {
+    for (lasting, queries) in OUTAGES.into_iter().zip([3, 3, 3, 3, 4, 4]) {
         let mut model = Model { recovery: Recovery::new(None), ..Model::with(lasting) };
         if lasting(Operation::Present) != Answer::Good {
             model.tell(Event::Started);
