@@ -247,8 +247,13 @@ pub enum Error {
     #[error("the device was lost: drop everything made from it and set up again")]
     DeviceLost(#[source] CallError),
 
-    /// The device was lost, and a restart has given up.
-    #[error("the device was lost on {gpu}, and the app cannot start again: {problem}")]
+    /// The app called `Control::restart`. [`App::restart`](crate::App::restart) is given this, and
+    /// it comes out of [`run`](crate::run) only if that hook gives it back.
+    #[error("the app asked for a restart, and its `App::restart` did not set it up again")]
+    RestartRequested,
+
+    /// A restart has given up.
+    #[error("the app was running on {gpu}, and cannot start again: {problem}")]
     #[non_exhaustive]
     CannotRestart {
         /// The GPU's name.
