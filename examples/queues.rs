@@ -8,7 +8,7 @@ use vkstage::{Builder, queue, winit::window::Window};
 fn main() -> ExitCode {
     common::report(|| {
         common::once(|event_loop| {
-            // Each lands on the most specialised family that can give it a queue of its own.
+            // Each request goes to the most specialised family that can give it a queue of its own.
             let (compute, transfer) = (queue::compute(), queue::transfer());
             let ready = Builder::new("Queues")
                 .window(event_loop, Window::default_attributes().with_visible(false))?

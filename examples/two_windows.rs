@@ -96,7 +96,7 @@ impl TwoWindows {
             WindowEvent::Resized(_) | WindowEvent::Occluded(false) => {
                 pane.window().request_redraw()
             }
-            WindowEvent::CloseRequested => drop(self.panes.remove(&id)),
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => drop(self.panes.remove(&id)),
             _ => {}
         }
         if self.panes.is_empty() {
@@ -107,7 +107,7 @@ impl TwoWindows {
 
     fn retry_or_sleep(&mut self, event_loop: &ActiveEventLoop) -> Result {
         for pane in self.panes.values_mut() {
-            // Not by `request_redraw`: Wayland holds that back after a present that failed.
+            // `request_redraw` would not do, as Wayland holds its event back after a failed present.
             if pane.retry_at.is_some_and(|at| at <= Instant::now()) {
                 pane.draw(&self.args)?;
             }
@@ -161,7 +161,7 @@ impl ApplicationHandler for TwoWindows {
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        // A surface must go while the display is still connected.
+        // A surface must be destroyed while the display is still connected.
         self.panes.clear();
     }
 }

@@ -25,7 +25,9 @@ fn run() -> Result {
 
     let mut outcome = Ok(());
     event_loop.run_return(|event, _, flow| match event {
-        Event::WindowEvent { event: WindowEvent::CloseRequested, .. } => flow.set_exit(),
+        Event::WindowEvent {
+            event: WindowEvent::CloseRequested | WindowEvent::Destroyed, ..
+        } => flow.set_exit(),
         Event::WindowEvent { event: WindowEvent::Resized(size), .. } => presenter.resize(size),
         Event::NewEvents(
             StartCause::Init | StartCause::Poll | StartCause::ResumeTimeReached { .. },

@@ -39,7 +39,7 @@ pub fn report(main: impl FnOnce() -> Result) -> ExitCode {
 pub struct Args {
     /// `--frames N`. Where nobody can close the window, scripts/with-vulkan sets a default.
     pub frames: Option<u64>,
-    /// `--gpu NAME`: part of the name of the GPU to prefer. Empty, it matches them all.
+    /// `--gpu NAME`: part of the name of the GPU to prefer. An empty name matches every GPU.
     pub gpu: String,
     /// `--restart`: `triangle` starts again after a lost device.
     pub restart: bool,
@@ -66,7 +66,7 @@ impl Args {
         Ok(args)
     }
 
-    /// Whether `presenter` has shown as many frames as `--frames` asks for. If so, it says so.
+    /// Whether `presenter` has shown as many frames as `--frames` asks for. If so, it prints a summary.
     pub fn is_done(&self, ready: &Ready, presenter: &Presenter) -> bool {
         let shown = presenter.presented_count();
         let is_done = self.frames.is_some_and(|frames| shown >= frames);
@@ -142,7 +142,7 @@ pub fn compile(
     Ok((stages, PipelineLayout::new(device.clone(), layout)?))
 }
 
-/// Records a pass that clears `frame`. The presenter needs `TRANSFER_DST`.
+/// Records a command that clears `frame`. The presenter needs `TRANSFER_DST`.
 pub fn clear(frame: &Frame, color: [f32; 4]) -> Result {
     frame.record()?.clear_color_image(ClearColorImageInfo {
         clear_value: color.into(),

@@ -1,4 +1,4 @@
-//! The way into the loop, and an app's life in it: starting, restarting and ending.
+//! The loop's entry points, and an app's life in the loop: starting, restarting and ending.
 
 use super::{App, Restart, event_loop_builder, running::Running, wake::Wakeups};
 use crate::{Error, Presenter, plan::window::Pacing};
@@ -14,8 +14,8 @@ use winit::{
 
 /// Runs an [`App`] until its window is closed, it [exits](crate::Control::exit), or anything fails.
 ///
-/// `start` is called once, as soon as a window can be opened, and holds the builder's calls. The loop
-/// then draws on redraw events, and follows resizes, suspends and resumes. While there is no frame
+/// `start` is called once, as soon as a window can be opened, and makes the builder's calls. The loop
+/// then draws, and follows resizes, suspends and resumes. While there is no frame
 /// to draw, it sleeps. At the end it waits for the GPU, and drops the presenter and then the app.
 ///
 /// Call it once, on the main thread. For several windows, write
@@ -113,8 +113,8 @@ pub fn run<A: App>(
     run_with(event_loop_builder()?.build().map_err(Error::from)?, start)
 }
 
-/// Like [`run`], in an event loop that the app has built, best from [`event_loop_builder`]. Android
-/// needs that, and so does forcing X11 or Wayland.
+/// Like [`run`], but in an event loop that the app has built, preferably from
+/// [`event_loop_builder`]. An app needs this on Android, or to force X11 or Wayland.
 ///
 /// # Errors
 ///

@@ -59,7 +59,10 @@ pub trait App {
         Ok(frame)
     }
 
-    /// Sees each of the window's events, after the presenter and before any drawing that it causes.
+    /// Sees each of the window's events, after the presenter has seen it and before any drawing that
+    /// the event causes. A `RedrawRequested` comes before each frame, even one that winit did not
+    /// ask for.
+    ///
     /// After `CloseRequested`, the loop ends unless this has called [`Control::keep_open`].
     fn event(&mut self, event: &WindowEvent, control: &mut Control<'_>) -> Result<(), Self::Error> {
         let _ = (event, control);
@@ -67,7 +70,7 @@ pub trait App {
     }
 
     /// Sees raw input that belongs to no window, such as the mouse's motion for a camera. By
-    /// winit's default, it comes only while the window has the focus.
+    /// winit's default, such input comes only while the window has the focus.
     fn device_event(
         &mut self,
         event: &DeviceEvent,
@@ -80,9 +83,9 @@ pub trait App {
     /// Does work that needs no frame, and returns when it is next due. The default is never.
     ///
     /// It is called before the first frame, at the time that it last returned, after a
-    /// [wake-up](Control::waker), and after each batch of events. So check the clock. It goes on
-    /// while the window is minimised or the app is suspended. It shares its thread with drawing, and
-    /// a slow frame makes it late.
+    /// [wake-up](Control::waker), and after each batch of events. A call therefore does not mean
+    /// that the time has come, so check the clock. Ticks go on while the window is minimised or the
+    /// app is suspended. They share a thread with drawing, so a slow frame makes them late.
     ///
     /// This caps the frame rate at 50, and sleeps in between:
     ///
@@ -131,17 +134,17 @@ pub trait App {
         Ok(None)
     }
 
-    /// Whether to draw all the time, which is the default. It is asked after each event, tick and
-    /// frame.
+    /// Whether to draw all the time, which is the default. The loop asks after each event, tick
+    /// and frame.
     ///
-    /// Otherwise the loop sleeps until the window needs drawing, or the app calls
+    /// While it is false, the loop sleeps until the window needs drawing, or the app calls
     /// [`request_redraw`](Window::request_redraw).
     fn is_animating(&self) -> bool {
         true
     }
 
     /// Drops whatever holds the surface or a swapchain image: framebuffers, views and descriptor
-    /// sets. What is in a [`PerImage`](crate::PerImage) goes by itself.
+    /// sets. The presenter drops the values in a [`PerImage`](crate::PerImage) by itself.
     ///
     /// It is called before a suspend, before a lost surface is replaced, and before a
     /// [restart](Self::restart). The next frame has [new images](Frame::images_changed).
@@ -169,7 +172,7 @@ pub trait App {
     }
 }
 
-/// An [`App`]'s way to its presenter, its window and the loop.
+/// Gives an [`App`]'s hooks access to the presenter, the window and the loop.
 #[derive(Debug)]
 pub struct Control<'a> {
     pub(super) presenter: &'a mut Presenter,
@@ -191,8 +194,8 @@ impl Control<'_> {
         self.window
     }
 
-    /// winit's loop, for cursors and monitors. Its control flow is overwritten: to wake at some time,
-    /// return that from [`App::tick`].
+    /// winit's loop, for cursors and monitors. vkstage overwrites the loop's control flow, so to
+    /// wake at some time, return that time from [`App::tick`].
     pub fn event_loop(&self) -> &ActiveEventLoop {
         self.event_loop
     }
@@ -200,7 +203,8 @@ impl Control<'_> {
     /// Wakes the loop from any thread, and has it call [`App::tick`].
     ///
     /// Give a clone to a thread that loads assets, or poll a future with it. Wake-ups that come close
-    /// together may share a tick. It lasts through restarts, and does nothing once the loop has ended.
+    /// together may share a tick. The waker lasts through restarts, and does nothing once the loop
+    /// has ended.
     pub fn waker(&self) -> &Waker {
         self.waker
     }

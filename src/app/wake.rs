@@ -8,8 +8,8 @@ use std::{
     task::{Wake, Waker},
 };
 
-/// Sends winit at most one wake-up for each tick. On X11 it empties its queue before it draws, so a
-/// busy thread could otherwise stop the frames.
+/// Sends winit at most one wake-up for each tick. On X11, winit delivers every queued wake-up
+/// before it lets the app draw, so a busy thread could otherwise stop the frames.
 #[derive(Clone)]
 pub(super) struct Wakeups {
     pub waker: Waker,
@@ -26,7 +26,7 @@ impl Wakeups {
         self.is_pending.load(Ordering::Relaxed)
     }
 
-    /// Call it before a tick, which then sees all that the waking threads did.
+    /// Call this before a tick. Its ordering makes the tick see all that the waking threads did.
     pub fn clear(&self) {
         self.is_pending.swap(false, Ordering::Acquire);
     }

@@ -1,4 +1,5 @@
-//! Looks at the window system before winit does, because winit allows a process one attempt.
+//! Looks at the window system before winit does, because winit lets a process try only once to
+//! build an event loop.
 
 use crate::Result;
 use winit::event_loop::{EventLoop, EventLoopBuilder};
@@ -64,7 +65,7 @@ mod unix {
         env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
     }
 
-    /// It looks where wayland-client would.
+    /// Whether a compositor is listening at the place where libwayland-client would look.
     fn has_compositor() -> bool {
         if let Ok(inherited) = env::var("WAYLAND_SOCKET") {
             return inherited.parse::<u32>().is_ok();
@@ -79,7 +80,8 @@ mod unix {
         is_listening
     }
 
-    /// Each comes after those that it needs.
+    /// The libraries that `system` needs and that do not load. A library is listed after the libraries
+    /// that it depends on.
     fn missing_for(system: WindowSystem) -> Vec<MissingLibrary> {
         let keyboard = load("libxkbcommon.so.0", "libxkbcommon0");
         let missing = match system {
@@ -98,23 +100,24 @@ mod unix {
         missing.into_iter().flatten().collect()
     }
 
-    /// Like winit, it also tries the name with no version.
+    /// Returns `None` if the library loads. Like winit, this also tries the name with no version.
     fn load(name: &'static str, package: &'static str) -> Option<MissingLibrary> {
         // SAFETY: winit loads these same libraries, whose initialisers ask nothing of the caller.
         let open = |name: &str| unsafe { Library::new(name) };
         let loaded = open(name).or_else(|error| open(name.trim_end_matches(".0")).or(Err(error)));
-        // It stays loaded, so that winit does not load it a second time.
+        // The library stays loaded, so that winit does not load it a second time.
         let cause = loaded.map(mem::forget).err()?.to_string();
         Some(MissingLibrary { name, package, cause })
     }
 
-    /// Through winit's own loader, which also looks where the libraries were at build time.
+    /// Like `load`, but through x11-dl as in winit. That also looks where the libraries were at build
+    /// time.
     fn load_x11<T>(
         open: fn() -> Result<T, OpenError>,
         name: &'static str,
         package: &'static str,
     ) -> Option<MissingLibrary> {
-        // It lists every name that it tried.
+        // The error has a part for each file name that was tried, and the first part is enough.
         let cause = open().err()?.detail().split("; ").next().unwrap_or_default().into();
         Some(MissingLibrary { name, package, cause })
     }

@@ -12,9 +12,9 @@ pub(crate) enum WindowSystem {
 #[derive(Clone, Debug)]
 pub(crate) struct MissingLibrary {
     pub name: &'static str,
-    /// On Debian and Ubuntu.
+    /// The package that has it on Debian and Ubuntu.
     pub package: &'static str,
-    /// The system's own words.
+    /// Why it does not load, in the dynamic linker's words.
     pub cause: String,
 }
 
@@ -31,7 +31,7 @@ pub(crate) fn choose(
             return Ok(Some(system));
         }
         for library in missing {
-            // One that fails only for want of an earlier one fails with the same words.
+            // A library that fails only because an earlier one is missing has the same cause.
             if blamed.iter().all(|earlier| earlier.cause != library.cause) {
                 blamed.push(library);
             }

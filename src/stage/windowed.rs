@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use vulkano::instance::Instance;
 
 /// Marks a [`Selected`](crate::Selected) or a [`Ready`](crate::Ready) that has a surface. It is
-/// their default.
+/// the default for their type parameter.
 #[derive(Clone, Debug)]
 pub struct Windowed {
     first: Option<Arc<WindowSurface>>,

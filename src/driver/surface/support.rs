@@ -25,8 +25,8 @@ pub(crate) fn presents(
     physical.surface_support(family, surface).during(SUPPORT)
 }
 
-/// What is on offer now. vulkano would give the formats and present modes that it first heard, and
-/// they change with an HDR switch or another monitor.
+/// What is on offer now. vulkano's own queries would give the formats and present modes that the
+/// surface had at first, but those change with an HDR switch or another monitor.
 pub(crate) fn surface_support(
     physical: &PhysicalDevice,
     surface: &Surface,
@@ -73,7 +73,8 @@ pub(crate) fn image_count_in(
     let mut mode = vk::SurfacePresentModeEXT::default().present_mode(mode.into());
     let info = vk::PhysicalDeviceSurfaceInfo2KHR::default().surface(surface.handle());
     let mut raw = vk::SurfaceCapabilities2KHR::default();
-    // SAFETY: see `Queries`. The extension depends on the one that has this call.
+    // SAFETY: `Queries::new` checked the handles. VK_EXT_surface_maintenance1 depends on the
+    // extension that has this call.
     unsafe { query(physical.handle(), &info.push_next(&mut mode), &mut raw) }
         .during(CAPABILITIES)?;
     Ok(Some(image_count(&raw.surface_capabilities)))
@@ -105,7 +106,7 @@ impl<'a> Queries<'a> {
         let functions = &self.physical.instance().fns().khr_surface;
         let query = functions.get_physical_device_surface_capabilities_khr;
         let mut raw = vk::SurfaceCapabilitiesKHR::default();
-        // SAFETY: see the type.
+        // SAFETY: `Queries::new` checked the handles.
         unsafe { query(self.physical.handle(), self.surface.handle(), &mut raw) }.result()?;
         Ok(raw)
     }
@@ -114,17 +115,17 @@ impl<'a> Queries<'a> {
         const CALL: &str = "vkGetPhysicalDeviceSurfaceFormatsKHR";
         let instance = self.physical.instance();
         let gpu = self.physical.handle();
-        // The call that vulkano makes, so that the two agree.
+        // This is the same call that vulkano makes, so that both see the same list.
         let raw = if instance.enabled_extensions().khr_get_surface_capabilities2 {
             let functions = &instance.fns().khr_get_surface_capabilities2;
             let query = functions.get_physical_device_surface_formats2_khr;
             let info = vk::PhysicalDeviceSurfaceInfo2KHR::default().surface(self.surface.handle());
-            // SAFETY: see the type, and `list`.
+            // SAFETY: `Queries::new` checked the handles, and `list` passes valid pointers.
             let formats = list(CALL, |count, out| unsafe { query(gpu, &info, count, out) })?;
             formats.iter().map(|format| format.surface_format).collect()
         } else {
             let query = instance.fns().khr_surface.get_physical_device_surface_formats_khr;
-            // SAFETY: see the type, and `list`.
+            // SAFETY: `Queries::new` checked the handles, and `list` passes valid pointers.
             list(CALL, |count, out| unsafe { query(gpu, self.surface.handle(), count, out) })?
         };
         let known = raw.into_iter().filter_map(|raw| {
@@ -141,7 +142,7 @@ impl<'a> Queries<'a> {
         let functions = &self.physical.instance().fns().khr_surface;
         let query = functions.get_physical_device_surface_present_modes_khr;
         let gpu = self.physical.handle();
-        // SAFETY: see the type, and `list`.
+        // SAFETY: `Queries::new` checked the handles, and `list` passes valid pointers.
         let raw =
             list(CALL, |count, out| unsafe { query(gpu, self.surface.handle(), count, out) })?;
         Ok(raw.into_iter().filter_map(|mode| mode.try_into().ok()).collect())

@@ -1,7 +1,8 @@
 //! Surfaces for winit 0.28 windows, made by vulkano-win.
 //!
-//! vulkano-win speaks vulkano 0.34. It is lent the instance through a 0.34 library whose two
-//! destroy functions do nothing, so only the 0.35 objects own the handles.
+//! vulkano-win works with vulkano 0.34's objects. So the instance is lent to it through a 0.34
+//! library in which `vkDestroyInstance` and `vkDestroySurfaceKHR` do nothing. That leaves the 0.35
+//! objects as the only owners of the handles.
 
 #![expect(deprecated, reason = "vulkano-win is deprecated as a whole")]
 

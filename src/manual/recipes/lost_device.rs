@@ -1,8 +1,8 @@
 //! Starting again after a lost device.
 //!
 //! A driver update, a GPU reset or an unplugged GPU loses the device, and all that was made from it.
-//! The window and the app's own state can stay. So keep that state apart from the GPU's things, and
-//! make those in one function, which serves both the start and a restart.
+//! The window and the app's own state can stay. So keep that state apart from the GPU's resources,
+//! and make the resources in one function, which serves both the start and a restart.
 //!
 //! # On `run`
 //!

@@ -1,13 +1,14 @@
 //! macOS, iOS and Android.
 //!
-//! vkstage follows these platforms' rules, and compiles for them. It has run only on simulations of
-//! them.
+//! vkstage follows these platforms' rules, and compiles for them. It has never run on them,
+//! only on simulations of their drivers.
 //!
 //! # macOS and iOS
 //!
 //! Vulkan runs on Metal there, through MoltenVK, which is a *portability* driver: it lacks a few
 //! things that Vulkan elsewhere always has. vkstage lists such drivers, and enables all that they
-//! can do, with no setting. Other GPUs do not list those things as features, so require one like this:
+//! can do, with no setting. A portability driver reports each of those abilities as a feature, such as
+//! `triangle_fans`. Other drivers have the ability and do not list the feature, so require it like this:
 //!
 //! ```
 //! use vkstage::{GpuInfo, gpu, vulkano::Version};
@@ -18,9 +19,7 @@
 //! assert_eq!(fans.evaluate(&GpuInfo::new("Radeon", Version::V1_3)), Some(true));
 //! ```
 //!
-//! On iOS, vulkano loads nothing at run time: link MoltenVK into the app statically.
-//!
-//! Users' Macs have no Vulkan, so ship MoltenVK in the app's bundle. vkstage takes the first of
+//! Macs come with no Vulkan, so ship MoltenVK in the app's bundle. vkstage takes the first of
 //! these that loads, and [`NoLoader`](crate::Error::NoLoader) lists all that it tried:
 //!
 //! 1. the loader, or else `libMoltenVK.dylib`, in the bundle's `Contents/Frameworks`;
@@ -43,6 +42,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # iOS
+//!
+//! vulkano loads no library at run time on iOS, so link MoltenVK into the app statically.
+//!
+//! An iOS app cannot end itself. So [`run`](crate::run) never returns there, and
+//! [`Control::exit`](crate::Control::exit) does nothing. After an error, the loop drops the app and
+//! its presenter, and logs that it has stopped. It also logs the error if that came from the
+//! presenter. It cannot print a value of the app's own error type, so log those errors yourself, in
+//! the start function and in each hook: `.inspect_err(|error| log::error!("{error}"))`.
+//!
+//! Each resume makes a new surface, for which vulkano adds a Metal layer to the window's view. Nothing
+//! removes the old layer, so the app gains a layer each time that it comes back to the screen. An app
+//! with [its own loop](super::own_loop) can avoid that, because iOS does not take the surface away:
+//! leave out `suspend` and `resume`, and call [`wait_idle`](crate::Presenter::wait_idle) and stop
+//! drawing in their place.
+//!
 //! # Android
 //!
 //! Depend on winit 0.30 too, with its `android-native-activity` or `android-game-activity` feature.
@@ -53,7 +68,7 @@
 //! Android takes the surface away whenever the app leaves the screen. The loop then suspends the
 //! presenter, and resumes it later; [a loop of your own](super::own_loop) must do the same. The device
 //! and everything on it survive. Whatever holds a swapchain image would keep the old surface alive, so
-//! keep framebuffers in a [`PerImage`](crate::PerImage), whose values go in time:
+//! keep framebuffers in a [`PerImage`](crate::PerImage), whose values the presenter drops first:
 //!
 //! ```
 //! # use vkstage::{Builder, PerImage, PresentOptions};
@@ -77,7 +92,7 @@
 //! # Ok::<(), vkstage::Error>(())
 //! ```
 //!
-//! By default the app draws upright, and on a turned phone the system turns each frame. To save that
+//! By default the app draws upright, and on a turned phone the system rotates each frame. To save that
 //! work, choose [`pre_rotate`](crate::PresentOptions::pre_rotate), and rotate the projection by
-//! [`Presenter::transform`](crate::Presenter::transform) whenever the images change. On a quarter
-//! turn, their width is then the window's height.
+//! [`Presenter::transform`](crate::Presenter::transform) whenever the images change. After a quarter
+//! turn, the images' width is then the window's height.

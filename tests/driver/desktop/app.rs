@@ -33,7 +33,7 @@ pub fn small() -> WindowAttributes {
 }
 
 pub fn event_loop() -> EventLoop<()> {
-    // X11's switch serves Wayland too.
+    // X11's `with_any_thread` applies to Wayland too.
     vkstage::event_loop_builder().unwrap().with_any_thread(true).build().unwrap()
 }
 

@@ -22,7 +22,7 @@ pub struct Record {
     /// Set by the user, for a desktop where a window cannot be closed.
     pub must_exit: bool,
     pub waker: Option<Waker>,
-    /// Each frame's.
+    /// The size of each frame.
     pub extents: Vec<[u32; 2]>,
 }
 

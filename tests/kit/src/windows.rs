@@ -32,7 +32,7 @@ impl ApplicationHandler<Job> for Worker {
 
 static JOBS: LazyLock<Result<EventLoopProxy<Job>, String>> = LazyLock::new(|| {
     let (sender, receiver) = mpsc::channel();
-    // X11's switch serves Wayland too.
+    // X11's `with_any_thread` applies to Wayland too.
     thread::spawn(move || match EventLoop::with_user_event().with_any_thread(true).build() {
         Ok(event_loop) => {
             crate::turns::need_no_turn();
