@@ -180,8 +180,7 @@ impl<'a, A: App + 'a> Handler<'a, A> {
         let Some(running) = self.running.as_mut().filter(|_| !event_loop.exiting()) else { return };
         let outcome = match step(running) {
             Ok(()) if running.wants_restart() && !event_loop.exiting() => {
-                let error = Error::invalid("`Control::restart`", "the app has no `App::restart`");
-                self.restart(event_loop, error.into(), Restart::requested)
+                self.restart(event_loop, Error::RestartRequested.into(), Restart::requested)
             }
             Err(error) if running.has_lost_its_device() => {
                 self.restart(event_loop, error, Restart::new)

@@ -10,7 +10,7 @@ use std::{
     mem,
     time::{Duration, Instant},
 };
-use vulkano::{VulkanError, device::physical::PhysicalDeviceType};
+use vulkano::VulkanError;
 
 /// A loss this long after the last one counts as the first.
 const FORGOTTEN_AFTER: Duration = Duration::from_secs(60);
@@ -75,8 +75,8 @@ impl Losses {
         if waited < WAIT_FOR_SAME_GPU {
             let last = self.last.clone();
             needs.require(gpu::custom("the GPU that was in use", move |gpu| is_same(gpu, &last)))
-        } else if waited < LAST_TRY && !is_software(&self.last) {
-            needs.require(gpu::custom("a real GPU", |gpu| !is_software(gpu)))
+        } else if waited < LAST_TRY && gpu::hardware().evaluate(&self.last) != Some(false) {
+            needs.require(gpu::hardware())
         } else {
             needs
         }
@@ -98,10 +98,6 @@ pub(crate) fn next_try(began: Duration) -> Option<Duration> {
     Some(limit.min(2 * began + FIRST_PAUSE))
 }
 
-fn is_software(gpu: &GpuInfo) -> bool {
-    gpu.device_type() == Some(PhysicalDeviceType::Cpu)
-}
-
 /// The GPUs' indices cannot tell, because they shift while a GPU is away.
 fn is_same(a: &GpuInfo, b: &GpuInfo) -> bool {
     a.name() == b.name() && a.key() == b.key()
@@ -112,7 +108,10 @@ mod tests {
     use super::*;
     use crate::QueueFamily;
     use std::iter::successors;
-    use vulkano::{Version, device::QueueFlags};
+    use vulkano::{
+        Version,
+        device::{QueueFlags, physical::PhysicalDeviceType},
+    };
 
     fn gpus<const N: usize>(names: [&str; N]) -> [GpuInfo; N] {
         let family = || QueueFamily::new(QueueFlags::GRAPHICS, 1);

@@ -231,7 +231,7 @@ impl App for Menu<'_> {
     }
 
     fn restart(self, error: Failure) -> Result<impl FnOnce(Restart) -> Result<(Self, Presenter)>> {
-        assert!(matches!(error, Failure::Vkstage(Error::InvalidSetting { .. })), "{error:?}");
+        assert!(matches!(error, Failure::Vkstage(Error::RestartRequested)), "{error:?}");
         let Self { builder, picks, frames, .. } = self;
         Ok(move |restart: Restart| {
             restart.with_event_loop(|restart, event_loop| {
@@ -290,10 +290,7 @@ fn asking_for_a_restart_with_no_hook_for_it_is_an_error() {
             Ok(None)
         });
         let outcome = script.run();
-        assert!(
-            matches!(outcome, Err(Failure::Vkstage(Error::InvalidSetting { .. }))),
-            "{outcome:?}"
-        );
+        assert!(matches!(outcome, Err(Failure::Vkstage(Error::RestartRequested))), "{outcome:?}");
     });
 }
 
