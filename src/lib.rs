@@ -67,6 +67,9 @@
 //! | `profiles` | the `profiles` module: checks requirements against GPUs described in files |
 //! | `vulkano-win` | `Builder::vulkano_win`, for apps still on winit 0.28 |
 
+// Before `plan`, because `cargo doc` lists the methods of `Requirements` in this order.
+mod requirements;
+
 mod adjust;
 mod app;
 mod call;
@@ -96,7 +99,6 @@ pub use gpu::info::GpuInfo;
 #[cfg(doc)]
 pub use manual::{chains, cost, frames, recipes, tutorial};
 pub use plan::{
-    CapabilitySet, Preference, Requirement, Requirements,
     instance::{InstanceRequirement, Layer, Validation},
     swapchain::{PresentOptions, PresentPreference},
 };
@@ -104,6 +106,7 @@ pub use predicate::Predicate;
 pub use present::{Frame, PerImage, Presenter};
 pub use queue::family::QueueFamily;
 pub use report::{Reason, Report, Verdict};
+pub use requirements::{CapabilitySet, Preference, Requirement, Requirements};
 #[cfg(feature = "compute")]
 pub use stage::compute;
 pub use stage::{Builder, NoSurface, Ready, Selected, Windowed, WithSurface};

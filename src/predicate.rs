@@ -27,6 +27,8 @@ enum Node<T> {
     Not(Predicate<T>),
     And(Predicate<T>, Predicate<T>),
     Or(Predicate<T>, Predicate<T>),
+    /// The same test, with the app's words for when it is to blame.
+    Advised(Predicate<T>, String),
 }
 
 impl<T> Predicate<T> {
@@ -44,6 +46,10 @@ impl<T> Predicate<T> {
         explain: impl Fn(&T) -> String + Send + Sync + 'static,
     ) -> Self {
         Self(Arc::new(Node::Leaf(name.into(), Box::new(test), Some(Box::new(explain)))))
+    }
+
+    pub(crate) fn with_advice(self, words: String) -> Self {
+        Self(Arc::new(Node::Advised(self, words)))
     }
 
     /// Holds when both do. The same as `self & other`.
@@ -68,6 +74,7 @@ impl<T> Predicate<T> {
         let (left, right, decisive) = match &*self.0 {
             Node::Leaf(_, test, _) => return test(subject),
             Node::Not(inner) => return inner.evaluate(subject).map(|holds| !holds),
+            Node::Advised(inner, _) => return inner.evaluate(subject),
             Node::And(left, right) => (left, right, Some(false)),
             Node::Or(left, right) => (left, right, Some(true)),
         };
@@ -89,11 +96,19 @@ impl<T> Predicate<T> {
 
     /// The parts to blame for an `answer` are those that give it too.
     fn collect_causes(&self, subject: &T, answer: Option<bool>, causes: &mut Vec<String>) {
+        let add = |causes: &mut Vec<String>, cause| {
+            if !causes.contains(&cause) {
+                causes.push(cause);
+            }
+        };
         match &*self.0 {
             Node::Leaf(_, test, Some(explain)) if test(subject) == answer => {
-                let cause = explain(subject);
-                if !causes.contains(&cause) {
-                    causes.push(cause);
+                add(causes, explain(subject));
+            }
+            Node::Advised(inner, words) => {
+                inner.collect_causes(subject, answer, causes);
+                if answer.is_some() && inner.evaluate(subject) == answer {
+                    add(causes, words.clone());
                 }
             }
             Node::Not(inner) => inner.collect_causes(subject, answer.map(|holds| !holds), causes),
@@ -105,12 +120,12 @@ impl<T> Predicate<T> {
         }
     }
 
-    /// Whether it has an `&` or a `|`.
+    /// Whether its explanation may not name all that it tests: it has an `&`, a `|` or advice.
     pub(crate) fn is_compound(&self) -> bool {
         match &*self.0 {
             Node::Leaf(..) => false,
             Node::Not(inner) => inner.is_compound(),
-            Node::And(..) | Node::Or(..) => true,
+            Node::And(..) | Node::Or(..) | Node::Advised(..) => true,
         }
     }
 
@@ -124,6 +139,7 @@ impl<T> Predicate<T> {
         match &*self.0 {
             Node::Leaf(leaf, ..) => wanted && leaf == name,
             Node::Not(inner) => inner.asks_for(name, !wanted),
+            Node::Advised(inner, _) => inner.asks_for(name, wanted),
             Node::And(left, right) | Node::Or(left, right) => {
                 left.asks_for(name, wanted) || right.asks_for(name, wanted)
             }
@@ -132,6 +148,7 @@ impl<T> Predicate<T> {
 
     fn fmt_inside(&self, parent: &Node<T>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (&*self.0, parent) {
+            (Node::Advised(inner, _), _) => inner.fmt_inside(parent, f),
             (Node::Leaf(..) | Node::Not(_), _)
             | (Node::And(..), Node::And(..))
             | (Node::Or(..), Node::Or(..)) => write!(f, "{self}"),
@@ -144,6 +161,7 @@ impl<T> fmt::Display for Predicate<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (left, operator, right) = match &*self.0 {
             Node::Leaf(name, ..) => return f.write_str(name),
+            Node::Advised(inner, _) => return inner.fmt(f),
             Node::Not(inner) => (None, "!", inner),
             Node::And(left, right) => (Some(left), " & ", right),
             Node::Or(left, right) => (Some(left), " | ", right),
@@ -177,6 +195,8 @@ impl<T> From<&Self> for Predicate<T> {
 impl<T> PartialEq for Predicate<T> {
     fn eq(&self, other: &Self) -> bool {
         match (&*self.0, &*other.0) {
+            (Node::Advised(inner, _), _) => inner == other,
+            (_, Node::Advised(inner, _)) => self == inner,
             (Node::Leaf(a, ..), Node::Leaf(b, ..)) => a == b,
             (Node::Not(a), Node::Not(b)) => a == b,
             (Node::And(a, b), Node::And(c, d)) | (Node::Or(a, b), Node::Or(c, d)) => {

@@ -14,6 +14,8 @@ pub(crate) struct QueueSet {
     /// The standing requests, then the app's.
     served: Vec<Served>,
     standing: usize,
+    /// The requests of the tiers that are off.
+    unserved: Vec<Request>,
 }
 
 #[derive(Debug)]
@@ -38,7 +40,7 @@ impl QueueSet {
         standing: usize,
     ) -> Result<Self> {
         let all = all.inspect(|queue| label(queue, assignments)).collect();
-        let mut set = Self { all, served: Vec::new(), standing };
+        let mut set = Self { all, served: Vec::new(), standing, unserved: Vec::new() };
         for assignment in assignments {
             let family = assignment.family().unwrap_or_default();
             let queues = assignment.indices().iter().map(|&index| set.at(family, index).cloned());
@@ -48,6 +50,12 @@ impl QueueSet {
             set.served.push(Served { assignment: assignment.clone(), queues });
         }
         Ok(set)
+    }
+
+    /// Takes every request that the app made, to tell one whose tier is off from one never made.
+    pub fn with_known_requests(self, mut requests: Vec<Request>) -> Self {
+        requests.retain(|request| !self.served.iter().any(|s| s.request().is_clone_of(request)));
+        Self { unserved: requests, ..self }
     }
 
     /// The graphics queue, or without a surface the compute queue.
@@ -74,33 +82,38 @@ impl QueueSet {
 
     /// Its queues are never empty.
     pub fn serving(&self, request: &Request) -> Result<&Served> {
-        let served = self.find(request)?;
-        if served.queues.is_empty() {
-            let problem = "it is optional, and this GPU could not serve it";
-            return Err(Error::NoSuchQueue { request: request.described(), problem });
-        }
-        Ok(served)
+        let problem = match self.find(request)? {
+            Some(served) if !served.queues.is_empty() => return Ok(served),
+            Some(_) => "it is optional, and this GPU could not serve it",
+            None => "its tier is off on this GPU; ask `Ready::has` first",
+        };
+        Err(Error::NoSuchQueue { request: request.described(), problem })
     }
 
-    /// `None` for an optional request that was not served.
+    /// `None` for an optional request that was not served, and for one whose tier is off.
     pub fn family_serving(&self, request: &Request) -> Result<Option<u32>> {
-        Ok(self.find(request)?.assignment.family())
+        Ok(self.find(request)?.and_then(|served| served.assignment.family()))
     }
 
     /// The value that asked, or a clone of it; failing that, the one request that equals it. Equal
-    /// requests that were made from its own selector come before the others.
-    fn find(&self, request: &Request) -> Result<&Served> {
+    /// requests that were made from its own selector come before the others. `None` if the request
+    /// belongs to a tier that is off.
+    fn find(&self, request: &Request) -> Result<Option<&Served>> {
         let requested = &self.served[self.standing..];
         if let Some(same) = requested.iter().find(|s| s.request().is_clone_of(request)) {
-            return Ok(same);
+            return Ok(Some(same));
+        }
+        if self.unserved.iter().any(|unserved| unserved.is_clone_of(request)) {
+            return Ok(None);
         }
         let equal = requested.iter().filter(|s| s.request() == request);
         let (related, others): (Vec<_>, Vec<_>) =
             equal.partition(|s| s.request().has_selector_of(request));
         let problem = match (&related[..], &others[..]) {
-            ([served], _) | ([], [served]) => return Ok(served),
+            ([served], _) | ([], [served]) => return Ok(Some(served)),
             // They have agreed to share, so either's queues will do.
-            ([served, ..], _) if !request.is_exclusive() => return Ok(served),
+            ([served, ..], _) if !request.is_exclusive() => return Ok(Some(served)),
+            ([], []) if self.unserved.contains(request) => return Ok(None),
             ([], []) => "it was never requested; pass it to `queue` before `select`",
             _ => "several requests equal it; pass the value that asked",
         };

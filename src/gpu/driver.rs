@@ -27,25 +27,35 @@ impl Driver {
         self.name.as_deref().map(str::trim).filter(|name| !name.is_empty())
     }
 
-    /// The version as its maker writes it. That hangs on the driver: Mesa's drivers and MoltenVK
-    /// number themselves alike on every vendor's GPU.
+    /// A driver whose version its maker writes with these `parts`.
+    pub fn numbered(id: DriverId, parts: impl IntoIterator<Item = u32>) -> Self {
+        let values = parts.into_iter().zip(places(Some(id)));
+        let values = values.map(|(part, place)| part.saturating_mul(*place));
+        Self { id: Some(id), version: Some(values.fold(0, u32::saturating_add)), ..Self::default() }
+    }
+
+    /// The numbers in its version, as its maker writes it.
+    pub fn version_parts(&self, vendor_id: Option<u32>) -> Option<Vec<u32>> {
+        let mut rest = self.version?;
+        let parts = places(self.likely_id(vendor_id)).iter().map(|place| {
+            let part = rest / place;
+            rest %= place;
+            part
+        });
+        Some(parts.collect())
+    }
+
     pub fn version_text(&self, vendor_id: Option<u32>) -> Option<String> {
-        let raw = self.version?;
-        Some(match self.id().or_else(|| guess_id(vendor_id?, raw)) {
-            Some(DriverId::NVIDIA_PROPRIETARY) => {
-                match (raw >> 22, raw >> 14 & 0xff, raw >> 6 & 0xff) {
-                    (major, minor, 0) => format!("{major}.{minor:02}"),
-                    (major, minor, patch) => format!("{major}.{minor:02}.{patch:02}"),
-                }
-            }
-            Some(DriverId::INTEL_PROPRIETARY_WINDOWS) => format!("{}.{}", raw >> 14, raw & 0x3fff),
-            Some(DriverId::MOLTENVK) => {
-                format!("{}.{}.{}", raw / 10_000, raw / 100 % 100, raw % 100)
-            }
-            Some(DriverId::BROADCOM_PROPRIETARY) => format!("{}.{}", raw / 10_000, raw % 10_000),
-            Some(DriverId::IMAGINATION_PROPRIETARY) => raw.to_string(),
-            _ => format!("{}.{}.{}", raw >> 22, raw >> 12 & 0x3ff, raw & 0xfff),
+        let is_nvidias = self.likely_id(vendor_id) == Some(DriverId::NVIDIA_PROPRIETARY);
+        Some(match self.version_parts(vendor_id)?[..] {
+            [major, minor, 0] if is_nvidias => format!("{major}.{minor:02}"),
+            [major, minor, patch] if is_nvidias => format!("{major}.{minor:02}.{patch:02}"),
+            ref parts => dotted(parts),
         })
+    }
+
+    fn likely_id(&self, vendor_id: Option<u32>) -> Option<DriverId> {
+        self.id().or_else(|| guess_id(vendor_id?, self.version?))
     }
 
     /// Such as `radv 24.0.4`. The driver's own text follows where it names another release, as
@@ -66,6 +76,23 @@ impl Driver {
         }
         Some(summary.replace(char::is_control, " "))
     }
+}
+
+/// What each part of a version is worth in the packed number. That depends on the driver and not on
+/// the GPU: Mesa's drivers and MoltenVK number themselves alike on every vendor's GPU.
+fn places(id: Option<DriverId>) -> &'static [u32] {
+    match id {
+        Some(DriverId::NVIDIA_PROPRIETARY) => &[1 << 22, 1 << 14, 1 << 6],
+        Some(DriverId::INTEL_PROPRIETARY_WINDOWS) => &[1 << 14, 1],
+        Some(DriverId::MOLTENVK) => &[10_000, 100, 1],
+        Some(DriverId::BROADCOM_PROPRIETARY) => &[10_000, 1],
+        Some(DriverId::IMAGINATION_PROPRIETARY) => &[1],
+        _ => &[1 << 22, 1 << 12, 1],
+    }
+}
+
+pub(super) fn dotted(parts: &[u32]) -> String {
+    parts.iter().map(u32::to_string).collect::<Vec<_>>().join(".")
 }
 
 /// For a driver that gives no ID. Each way of packing has its own range of values.

@@ -1,12 +1,12 @@
 //! What a driver, a file or a test says about one GPU.
 
-use super::{Limits, SurfaceSupport, driver::Driver, formats::Formats};
+use super::{Limits, SurfaceSupport, driver::Driver, formats::Formats, properties::Properties};
 use crate::{CallError, QueueFamily};
 use smallvec::SmallVec;
 use std::sync::Arc;
 use vulkano::{
     Version,
-    device::{DeviceExtensions, DeviceFeatures, DeviceProperties, physical::PhysicalDeviceType},
+    device::{DeviceExtensions, DeviceFeatures, physical::PhysicalDeviceType},
     instance::InstanceExtensions,
     memory::MemoryProperties,
 };
@@ -34,8 +34,11 @@ pub(crate) struct Facts {
     /// What its source is silent about, as a paste that was cut short is. It is in neither set above.
     pub unchecked_features: DeviceFeatures,
     pub unchecked_extensions: DeviceExtensions,
+    /// The instance extensions that its file lists for the machine, if it has such a list.
+    pub listed_instance_extensions: Option<InstanceExtensions>,
     pub robust_buffer_access_update_after_bind: Option<bool>,
     pub limits: Limits,
+    pub properties: Properties,
     pub formats: Formats,
     pub families: SmallVec<[QueueFamily; 6]>,
     /// Whether `families` may be only the start of the list.
@@ -65,7 +68,6 @@ pub(crate) enum Source {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Probed {
-    pub properties: DeviceProperties,
     pub memory: MemoryProperties,
     pub instance_extensions: InstanceExtensions,
 }

@@ -22,15 +22,27 @@ pub(crate) enum Coverage {
     Everything,
 }
 
+/// Where a format is used.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Tiling {
+    Linear,
+    /// Image features with optimal tiling, and buffer features in a buffer.
+    OptimalOrBuffer,
+}
+
 impl Formats {
     pub fn covers_nothing(&self) -> bool {
         matches!(self.coverage, Coverage::Nothing)
     }
 
-    /// With optimal tiling for image features, and in a buffer for buffer features.
-    pub fn supports(&self, format: Format, wanted: FormatFeatures) -> Option<bool> {
+    pub fn supports(&self, format: Format, tiling: Tiling, wanted: FormatFeatures) -> Option<bool> {
         let listed = self.listed.get(&format);
-        let offered = listed.map(|p| p.optimal_tiling_features | p.buffer_features);
+        let offered = listed.map(|properties| match tiling {
+            Tiling::Linear => properties.linear_tiling_features,
+            Tiling::OptimalOrBuffer => {
+                properties.optimal_tiling_features | properties.buffer_features
+            }
+        });
         let missing = wanted - offered.unwrap_or_default();
         match self.coverage {
             _ if missing.is_empty() => Some(true),

@@ -4,9 +4,13 @@ use super::{
     Limits, SurfaceSupport,
     class::Class,
     facts::{Facts, Probed, Source},
+    formats::Tiling,
     key::{Key, Likeness},
 };
-use crate::{CallError, QueueFamily};
+use crate::{
+    CallError, QueueFamily,
+    registry::{number::Numbers, properties::Property},
+};
 use ash::vk;
 use std::{fmt, sync::Arc};
 use vulkano::{
@@ -149,29 +153,6 @@ impl GpuInfo {
         &self.facts.extensions
     }
 
-    /// Whether it supports all of `features`. Unlike [`features`](Self::features), this tells
-    /// "no" from "its file does not say", which is `None`.
-    ///
-    /// ```
-    /// use vkstage::{GpuInfo, gpu, vulkano::{Version, device::DeviceFeatures}};
-    ///
-    /// let doubles = DeviceFeatures { shader_float64: true, ..Default::default() };
-    /// let precise = gpu::custom("doubles", move |gpu| gpu.has_features(&doubles));
-    /// assert_eq!(precise.evaluate(&GpuInfo::new("Phone", Version::V1_1)), Some(false));
-    /// ```
-    pub fn has_features(&self, features: &DeviceFeatures) -> Option<bool> {
-        let missing = *features - self.facts.features;
-        known(missing == DeviceFeatures::empty(), || {
-            self.facts.unchecked_features.contains(&missing)
-        })
-    }
-
-    /// Whether it lists all of `extensions`. `None` if its file does not say.
-    pub fn has_extensions(&self, extensions: &DeviceExtensions) -> Option<bool> {
-        let missing = *extensions - self.facts.extensions;
-        known(missing.is_empty(), || self.facts.unchecked_extensions.contains(&missing))
-    }
-
     /// Its core limits.
     pub fn limits(&self) -> &Limits {
         &self.facts.limits
@@ -212,10 +193,13 @@ impl GpuInfo {
         &self.facts.families
     }
 
-    /// All its properties, those of extensions included. Only a driver gives these.
+    /// All its properties, those of extensions included.
+    ///
+    /// A file gives these only if it has every core property and limit, as a whole `vulkaninfo` text
+    /// or Caps Viewer report does. [`gpu::property!`](crate::gpu::property) reads one from any file.
     #[doc(alias = "vkGetPhysicalDeviceProperties", alias = "conformanceVersion")]
     pub fn properties(&self) -> Option<&DeviceProperties> {
-        self.probed().map(|probed| &probed.properties)
+        self.facts.properties.whole.as_deref()
     }
 
     /// Its memory heaps and types. Only a driver gives these.
@@ -235,6 +219,31 @@ impl GpuInfo {
 impl GpuInfo {
     pub(crate) fn own_api_version(&self) -> Version {
         self.facts.own_api_version
+    }
+
+    /// Whether it lists all of `features`, whatever they depend on. `None` if its file does not say.
+    pub(crate) fn lists_features(&self, features: &DeviceFeatures) -> Option<bool> {
+        let missing = *features - self.facts.features;
+        known(missing == DeviceFeatures::empty(), || {
+            self.facts.unchecked_features.contains(&missing)
+        })
+    }
+
+    pub(crate) fn lists_extensions(&self, extensions: &DeviceExtensions) -> Option<bool> {
+        let missing = *extensions - self.facts.extensions;
+        known(missing.is_empty(), || self.facts.unchecked_extensions.contains(&missing))
+    }
+
+    pub(crate) fn property(&self, property: &'static Property) -> Option<Numbers> {
+        self.facts.properties.get(property)
+    }
+
+    pub(super) fn facts(&self) -> &Facts {
+        &self.facts
+    }
+
+    pub(crate) fn listed_instance_extensions(&self) -> Option<InstanceExtensions> {
+        self.facts.listed_instance_extensions
     }
 
     pub(crate) fn is_from_driver(&self) -> bool {
@@ -280,7 +289,7 @@ impl GpuInfo {
     }
 
     pub(crate) fn supports_format(&self, format: Format, wanted: FormatFeatures) -> Option<bool> {
-        self.facts.formats.supports(format, wanted)
+        self.facts.formats.supports(format, Tiling::OptimalOrBuffer, wanted)
     }
 
     pub(crate) fn is_silent_on_formats(&self) -> bool {
@@ -353,46 +362,6 @@ impl GpuInfo {
 
     pub(crate) fn with_index(self, index: usize) -> Self {
         Self { index, ..self }
-    }
-}
-
-/// Describing a GPU in a test. See [`Requirements::check`](crate::Requirements::check).
-impl GpuInfo {
-    /// A GPU that has the swapchain extension and, so far, nothing else.
-    pub fn new(name: impl Into<String>, api_version: Version) -> Self {
-        Self::from_facts(Facts {
-            name: name.into(),
-            api_version,
-            own_api_version: api_version,
-            extensions: DeviceExtensions { khr_swapchain: true, ..DeviceExtensions::empty() },
-            ..Facts::default()
-        })
-    }
-
-    /// Sets its type.
-    pub fn with_device_type(self, device_type: PhysicalDeviceType) -> Self {
-        self.edit(|facts| facts.device_type = Some(device_type))
-    }
-
-    /// Sets the size of its largest device-local heap, in bytes.
-    pub fn with_device_memory(self, bytes: u64) -> Self {
-        self.edit(|facts| facts.device_memory = Some(bytes))
-    }
-
-    /// Adds features.
-    pub fn with_features(self, features: DeviceFeatures) -> Self {
-        self.edit(|facts| facts.features |= features)
-    }
-
-    /// Adds extensions.
-    pub fn with_extensions(self, extensions: DeviceExtensions) -> Self {
-        self.edit(|facts| facts.extensions |= extensions)
-    }
-
-    /// Adds a queue family, with the next index.
-    pub fn with_queue_family(self, family: QueueFamily) -> Self {
-        let index = self.queue_families().len() as u32;
-        self.edit(|facts| facts.families.push(family.with_index(index)))
     }
 
     pub(crate) fn edit(mut self, change: impl FnOnce(&mut Facts)) -> Self {

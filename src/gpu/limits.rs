@@ -1,12 +1,8 @@
 //! A GPU's core limits, each of which may be unknown.
 
-use vulkano::{device::DeviceProperties, image::SampleCounts};
-
-/// Something that gives limits of type `T` by their Vulkan names.
 #[cfg(feature = "profiles")]
-pub(crate) trait ReadLimit<T> {
-    fn limit(&self, name: &str) -> Option<T>;
-}
+use crate::registry::number::{Field, Numbers};
+use vulkano::{device::DeviceProperties, image::SampleCounts};
 
 macro_rules! limits {
     ($($name:literal $field:ident: $ty:ty,)*) => {
@@ -29,20 +25,13 @@ macro_rules! limits {
                 }
             )*
 
-            pub(super) fn vulkan_name(field: &str) -> &str {
-                match field {
-                    $(stringify!($field) => $name,)*
-                    other => other,
-                }
-            }
-
             pub(crate) fn of(properties: &DeviceProperties) -> Self {
                 Self { $($field: Some(properties.$field.into()),)* }
             }
 
             #[cfg(feature = "profiles")]
-            pub(crate) fn read<S>(source: &S) -> Self where $(S: ReadLimit<$ty>,)* {
-                Self { $($field: source.limit($name),)* }
+            pub(crate) fn read<'a>(by_name: impl Fn(&str) -> Option<&'a Numbers>) -> Self {
+                Self { $($field: by_name($name).and_then(|numbers| Field::from_numbers(numbers)),)* }
             }
         }
     };

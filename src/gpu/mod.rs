@@ -29,7 +29,7 @@
 //! | a longer battery life | [`low_power`] |
 //! | the GPU that the user picked in a menu | [`saved`] |
 
-mod bound;
+pub(crate) mod bound;
 pub(crate) mod class;
 pub(crate) mod driver;
 pub(crate) mod facts;
@@ -37,18 +37,21 @@ pub(crate) mod formats;
 pub(crate) mod info;
 pub(crate) mod key;
 pub(crate) mod limits;
+mod made_up;
 mod order;
+pub(crate) mod properties;
 mod surface;
 
 #[doc(inline)]
-pub use crate::__limit as limit;
-#[doc(hidden)]
-pub use bound::{Bound as __Bound, Element as __Element};
+pub use crate::{__limit as limit, __property as property};
 pub use limits::Limits;
 pub use order::{Ranking, low_power, saved, score, system_order};
 pub use surface::SurfaceSupport;
+#[doc(hidden)]
+pub use {bound::Subject as __Subject, properties::read as __read};
 
 use crate::{GpuInfo, Predicate};
+use formats::Tiling;
 use vulkano::{
     device::physical::{DriverId, PhysicalDeviceType},
     format::{Format, FormatFeatures},
@@ -89,6 +92,36 @@ pub fn device_type(wanted: PhysicalDeviceType) -> Predicate<GpuInfo> {
 #[doc(alias = "vendorID")]
 pub fn vendor(id: u32) -> Predicate<GpuInfo> {
     custom(format!("vendor({id:#06x})"), move |gpu| Some(gpu.vendor_id()? == id))
+}
+
+/// Its maker has given its model this ID. IDs are each maker's own, so join it with [`vendor`].
+#[doc(alias = "deviceID")]
+pub fn device_id(id: u32) -> Predicate<GpuInfo> {
+    custom(format!("device_id({id:#06x})"), move |gpu| Some(gpu.facts().device_id? == id))
+}
+
+/// Its [driver's version](GpuInfo::driver_version) is this one or later. Write the version as the
+/// driver's maker does, with as many parts as matter: `[535]` or `[535, 104]` for NVIDIA,
+/// `[101, 4644]` for Intel on Windows, `[24, 1]` for Mesa.
+///
+/// Each driver has its own numbers, so join this with [`driver`].
+///
+/// ```
+/// use vkstage::{GpuInfo, gpu};
+/// use vkstage::vulkano::{Version, device::physical::DriverId::*};
+///
+/// let too_old = gpu::driver(NvidiaProprietary) & !gpu::driver_version_at_least([535]);
+/// let card = GpuInfo::new("GeForce", Version::V1_3);
+/// assert_eq!(too_old.evaluate(&card.clone().with_driver(NvidiaProprietary, [470, 199])), Some(true));
+/// assert_eq!(too_old.evaluate(&card.with_driver(MesaNVK, [24, 3, 4])), Some(false));
+/// ```
+#[doc(alias = "driverVersion")]
+pub fn driver_version_at_least(version: impl IntoIterator<Item = u32>) -> Predicate<GpuInfo> {
+    let mut wanted: Vec<_> = version.into_iter().collect();
+    let name = format!("driver_version_at_least({})", driver::dotted(&wanted));
+    // Lists compare part by part, and 535.0.0 must not count as later than 535.0.
+    while wanted.pop_if(|part| *part == 0).is_some() {}
+    custom(name, move |gpu| Some(gpu.facts().driver.version_parts(gpu.vendor_id())? >= wanted))
 }
 
 /// It runs on this driver. A driver that is newer than vulkano is known to be none of these.
@@ -144,20 +177,47 @@ pub fn format(format: Format, features: FormatFeatures) -> Predicate<GpuInfo> {
     custom(name, move |gpu| gpu.supports_format(format, features))
 }
 
+/// It supports `features` for images of `format` with linear tiling.
+#[doc(alias = "linearTilingFeatures")]
+pub fn linear_format(format: Format, features: FormatFeatures) -> Predicate<GpuInfo> {
+    let name = format!("linear_format({format:?}, {features:?})");
+    custom(name, move |gpu| gpu.facts().formats.supports(format, Tiling::Linear, features))
+}
+
 /// The app's own test, with a name for reports. It returns a `bool`, or an `Option<bool>` in which
-/// `None` means that it cannot tell.
+/// `None` means that it cannot tell. `None` rejects no GPU, not even a live one: the report lists
+/// the test as [unchecked](crate::Verdict::unchecked), and `build` logs a warning.
 ///
 /// ```
-/// use vkstage::{GpuInfo, gpu, vulkano::{Version, image::SampleCounts}};
+/// use vkstage::{GpuInfo, gpu, vulkano::Version};
 ///
-/// let msaa = gpu::custom("8x MSAA", |gpu| {
-///     Some(gpu.limits().framebuffer_color_sample_counts()?.contains(SampleCounts::SAMPLE_8))
-/// });
-/// assert_eq!(msaa.evaluate(&GpuInfo::new("no limits given", Version::V1_0)), None);
+/// let fine_timer = gpu::custom("a fine timer", |gpu| Some(gpu.limits().timestamp_period()? < 2.0));
+/// assert_eq!(fine_timer.evaluate(&GpuInfo::new("no limits given", Version::V1_0)), None);
 /// ```
 pub fn custom<R: Into<Option<bool>>>(
     name: impl Into<String>,
     test: impl Fn(&GpuInfo) -> R + Send + Sync + 'static,
 ) -> Predicate<GpuInfo> {
     Predicate::leaf(name.into(), test)
+}
+
+/// Telling a person what to do.
+impl Predicate<GpuInfo> {
+    /// Adds the app's own words for the person running it. A refusal prints them when this test is
+    /// what the GPU fails. The test itself does not change.
+    ///
+    /// ```
+    /// use vkstage::{GpuInfo, Requirements, gpu};
+    /// use vkstage::vulkano::{Version, device::physical::DriverId::NvidiaProprietary};
+    ///
+    /// let too_old = gpu::driver(NvidiaProprietary) & !gpu::driver_version_at_least([535]);
+    /// let needs = Requirements::new().require((!too_old).because("update your driver to 535 or later"));
+    ///
+    /// let card = GpuInfo::new("GeForce", Version::V1_3).with_driver(NvidiaProprietary, [470, 199]);
+    /// assert!(needs.check(&[card])?.to_string().contains("update your driver to 535 or later"));
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    pub fn because(self, words: impl Into<String>) -> Self {
+        self.with_advice(words.into())
+    }
 }

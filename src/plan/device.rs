@@ -5,9 +5,47 @@ use crate::{
     GpuInfo, Reason, registry,
     report::{Capabilities, DevicePlan, Enabled, Findings},
 };
-use vulkano::device::{DeviceCreateInfo, QueueCreateFlags};
+use vulkano::device::{DeviceCreateInfo, DeviceExtensions, DeviceFeatures, QueueCreateFlags};
 
 const SUBSET: &str = "VK_KHR_portability_subset";
+
+/// # What it could enable
+impl GpuInfo {
+    /// Whether requiring `features` would succeed. Unlike [`features`](Self::features), this counts
+    /// what they depend on and the extensions that stand in for them. It gives `None` where the GPU's
+    /// file does not say.
+    ///
+    /// ```
+    /// use vkstage::{GpuInfo, gpu, vulkano::{Version, device::DeviceFeatures}};
+    ///
+    /// let doubles = DeviceFeatures { shader_float64: true, ..Default::default() };
+    /// let precise = gpu::custom("doubles", move |gpu| gpu.has_features(&doubles));
+    /// assert_eq!(precise.evaluate(&GpuInfo::new("Phone", Version::V1_1)), Some(false));
+    /// ```
+    pub fn has_features(&self, features: &DeviceFeatures) -> Option<bool> {
+        can_enable(self, registry::names(*features))
+    }
+
+    /// Whether requiring `extensions` would succeed. Unlike [`extensions`](Self::extensions), this
+    /// counts what they depend on and those that are core Vulkan on this GPU. It gives `None` where
+    /// the GPU's file does not say.
+    pub fn has_extensions(&self, extensions: &DeviceExtensions) -> Option<bool> {
+        can_enable(self, registry::names(*extensions))
+    }
+}
+
+fn can_enable(gpu: &GpuInfo, names: impl Iterator<Item = &'static str>) -> Option<bool> {
+    let mut enabler = Enabler::new(gpu, &[]).with_leeway();
+    let mut answer = Some(true);
+    for name in names {
+        match enabler.enable(name) {
+            Ok(()) => {}
+            Err(Obstacle::Known(_)) => return Some(false),
+            Err(Obstacle::Unchecked(_)) => answer = None,
+        }
+    }
+    answer
+}
 
 /// Plans all but the queues.
 pub(super) fn choose(
@@ -44,7 +82,7 @@ pub(super) fn choose(
         Obstacle::Unchecked(unknown) => Some((name, Reason::dependency(name, not_listed(unknown)))),
     });
     let left_out = left_out.collect();
-    DevicePlan { queues: Vec::new(), enabled: enabler.enabled(), essential, left_out }
+    DevicePlan { enabled: enabler.enabled(), essential, left_out, ..DevicePlan::default() }
 }
 
 fn not_listed(name: &'static str) -> Reason {
@@ -64,8 +102,8 @@ fn enable_where_possible(enabler: &mut Enabler<'_>, names: impl Iterator<Item = 
 /// `planned` with what a presenter can use and no app has to ask for: an sRGB and a UNORM view of
 /// each image, and present fences. `None` if that adds nothing.
 ///
-/// The fences come only if it `has_presenter`. With them, vulkano holds every
-/// swapchain to the image count of its present mode, which an app's own may not have.
+/// The fences come only if the device `has_presenter`. With present fences on, vulkano holds every
+/// swapchain to the image count of its present mode, and an app's own swapchain may have fewer.
 pub(crate) fn with_presenters_options(
     gpu: &GpuInfo,
     planned: Enabled,

@@ -15,7 +15,7 @@ use super::version;
 use crate::{
     GpuInfo, Reason,
     registry::{
-        self, Extension, Feature, Level, Need,
+        self, Extension, Feature, Field, Level, Need,
         rules::{self, Proof},
     },
     report::Enabled,
@@ -75,7 +75,10 @@ impl<'a> Enabler<'a> {
 
     fn add(&mut self, name: &'static str) -> Result<(), Reason> {
         if let Some(extension) = registry::find_extension(name) {
-            self.add_extension(extension)?;
+            match extension.level {
+                Level::Device(_) => self.add_extension(extension)?,
+                Level::Instance(field) => self.add_instance_extension(extension, field)?,
+            }
         } else if let Some(feature) = registry::find_feature(name) {
             self.add_feature(feature)?;
         }
@@ -89,7 +92,7 @@ impl<'a> Enabler<'a> {
     fn add_extension(&mut self, extension: &Extension) -> Result<(), Reason> {
         let name = extension.name;
         let is_core = self.has(extension.core);
-        match self.gpu.has_extensions(&extension.alone()) {
+        match self.gpu.lists_extensions(&extension.alone()) {
             Some(true) => self.send_extension(extension)?,
             is_listed if is_core => {
                 if let Err(reason) = self.prove_core(name) {
@@ -108,6 +111,20 @@ impl<'a> Enabler<'a> {
         Ok(())
     }
 
+    /// Only a profile names an instance extension at this stage.
+    fn add_instance_extension(
+        &mut self,
+        extension: &Extension,
+        field: Field<InstanceExtensions>,
+    ) -> Result<(), Reason> {
+        let name = extension.name;
+        if self.gpu.is_from_driver() || self.has(extension.core) {
+            return self.add_need(&Need::Ext(name));
+        }
+        let is_listed = self.gpu.listed_instance_extensions().map(|mut all| *field(&mut all));
+        self.trust(name, is_listed, || Reason::MissingExtension(name))
+    }
+
     fn send_extension(&mut self, extension: &Extension) -> Result<(), Reason> {
         self.enabled.sent.extensions |= extension.alone();
         self.add_any(extension.name, extension.needs, |this, way| {
@@ -122,7 +139,7 @@ impl<'a> Enabler<'a> {
             None => Ok(()),
             Some((_, Proof::AnyFeature(names))) => self.add_any(extension, names, |this, name| {
                 let feature = registry::find_feature(name).map(Feature::alone).unwrap_or_default();
-                let is_supported = this.gpu.has_features(&feature);
+                let is_supported = this.gpu.lists_features(&feature);
                 this.trust(name, is_supported, || Reason::MissingFeature(name))
             }),
             Some((_, Proof::SampledFormat(format))) => {
@@ -142,7 +159,7 @@ impl<'a> Enabler<'a> {
         let mut promoted = registry::features_of(extension).filter(|f| f.core.is_some()).peekable();
         is_believed
             && promoted.peek().is_some()
-            && promoted.all(|feature| gpu.has_features(&feature.alone()) == Some(false))
+            && promoted.all(|feature| gpu.lists_features(&feature.alone()) == Some(false))
     }
 
     fn add_feature(&mut self, feature: &Feature) -> Result<(), Reason> {
@@ -151,7 +168,7 @@ impl<'a> Enabler<'a> {
             self.enabled.implied.features |= feature.alone();
             return self.add_any(name, &[alias], |this, alias| this.add(alias));
         }
-        let is_supported = self.gpu.has_features(&feature.alone());
+        let is_supported = self.gpu.lists_features(&feature.alone());
         self.trust(name, is_supported, || Reason::MissingFeature(name))?;
         self.enabled.sent.features |= feature.alone();
         if !self.has(feature.core) {
@@ -163,7 +180,7 @@ impl<'a> Enabler<'a> {
     /// From the version that it was promoted to, the GPU answers with the feature itself.
     fn alias_on_offer(&self, feature: &str) -> Option<&'static str> {
         let extension = registry::find_extension(rules::alias_of(feature)?)?;
-        let may_be_listed = self.gpu.has_extensions(&extension.alone()) != Some(false);
+        let may_be_listed = self.gpu.lists_extensions(&extension.alone()) != Some(false);
         (may_be_listed && !self.has(extension.core)).then_some(extension.name)
     }
 

@@ -4,7 +4,7 @@
 //! takes any real GPU, and settles for software only on its last try. A GPU that comes back only to be
 //! lost again gives way to the next. Losses add up while they follow each other closely.
 
-use super::Requirements;
+use crate::Requirements;
 use crate::{Error, GpuInfo, Reason, gpu};
 use std::{
     mem,

@@ -5,6 +5,7 @@ use super::{
     description::{self, Description, List},
     families::{family, with_presenting},
     features::{Claim, Place},
+    properties::flattened,
     surface,
     value::{flags, items, members, read},
 };
@@ -33,15 +34,18 @@ pub(super) fn gpu(report: &Value) -> Result<Facts, ProfileError> {
     let api_version = read::<u32>(&core["apiVersion"]).ok_or_else(ProfileError::no_api_version)?;
     let name = core["deviceName"].as_str().filter(|name| !name.trim().is_empty());
     let heaps = items(&report["memory"]["memoryHeaps"]).iter();
-    let extensions = items(&report["extensions"]).iter();
-    let extensions = extensions.filter_map(|extension| extension["extensionName"].as_str());
+    let instance = &report["instance"]["extensions"];
     let description = Description {
         name: name.unwrap_or("unnamed"),
         api_version: Version::from(api_version),
         properties: properties(report),
-        limits: &core["limits"],
+        nvidias_properties: properties_of_extensions(report, true).collect(),
+        instance_extensions: instance.is_array().then(|| extension_names(instance).collect()),
         device_memory: description::device_memory(heaps.map(|h| (&h["size"], &h["flags"]))),
-        extensions: List::new(extensions, report["extensions"].is_array()),
+        extensions: List::new(
+            extension_names(&report["extensions"]),
+            report["extensions"].is_array(),
+        ),
         // The viewer asks only for the structs that it knows, and a driver may be newer.
         features: List::new(claims(report), false),
         formats: List::new(items(&report["formats"]).iter().filter_map(format), true),
@@ -60,9 +64,22 @@ fn core_blocks(report: &Value) -> impl Iterator<Item = (&'static str, &Value)> {
 
 fn properties(report: &Value) -> Vec<(&str, &Value)> {
     let by_version = core_blocks(report).flat_map(|(_, block)| members(&block["properties"]));
-    let by_extension = items(&report["extended"]["deviceproperties2"]).iter();
-    let by_extension = by_extension.filter_map(|row| Some((row["name"].as_str()?, &row["value"])));
-    members(&report["properties"]).chain(by_version).chain(by_extension).collect()
+    let by_extension = properties_of_extensions(report, false);
+    flattened(&report["properties"]).chain(by_version).chain(by_extension).collect()
+}
+
+fn properties_of_extensions(
+    report: &Value,
+    of_nvidia: bool,
+) -> impl Iterator<Item = (&str, &Value)> {
+    let rows = items(&report["extended"]["deviceproperties2"]).iter().filter(move |row| {
+        row["extension"].as_str().is_some_and(|name| name.starts_with("VK_NV_")) == of_nvidia
+    });
+    rows.filter_map(|row| Some((row["name"].as_str()?, &row["value"])))
+}
+
+fn extension_names(list: &Value) -> impl Iterator<Item = &str> {
+    items(list).iter().filter_map(|extension| extension["extensionName"].as_str())
 }
 
 fn claims(report: &Value) -> impl Iterator<Item = Claim<'_>> {

@@ -4,6 +4,7 @@ use super::{
     ProfileError, driver,
     features::{Claim, Structs},
     limits::printable,
+    properties,
     value::{enumerant, first, flags, read},
 };
 use crate::{
@@ -22,6 +23,7 @@ use vulkano::{
     Version,
     device::{DeviceExtensions, DeviceFeatures},
     format::{Format, FormatFeatures, FormatProperties},
+    instance::InstanceExtensions,
 };
 
 /// Real GPUs have under ten.
@@ -33,7 +35,9 @@ pub(super) struct Description<'a> {
     pub api_version: Version,
     /// The members of all its property structs, as each moves about between versions and writers.
     pub properties: Vec<(&'a str, &'a Value)>,
-    pub limits: &'a Value,
+    /// The same for NVIDIA's own structs, where the file tells them apart.
+    pub nvidias_properties: Vec<(&'a str, &'a Value)>,
+    pub instance_extensions: Option<InstanceExtensions>,
     pub device_memory: Option<u64>,
     pub extensions: List<&'a str>,
     /// If these are whole, a feature that none of them names is unsupported.
@@ -67,7 +71,7 @@ impl Description<'_> {
         let unchecked_extensions = self.unchecked_extensions(extensions);
         let structs = Structs::new(self.api_version, extensions, unchecked_extensions);
         let (features, unclaimed) = structs.weigh(&self.features.items);
-        Ok(Facts {
+        let mut facts = Facts {
             name: printable(self.name),
             api_version: self.api_version,
             own_api_version: self.api_version,
@@ -89,14 +93,17 @@ impl Description<'_> {
             unchecked_extensions,
             robust_buffer_access_update_after_bind: self
                 .property("robustBufferAccessUpdateAfterBind", read),
-            limits: Limits::read(self.limits),
+            listed_instance_extensions: self.instance_extensions,
             formats: formats(&self.formats),
             families: families.iter().copied().collect(),
             may_have_more_families: !self.families.is_whole,
             source: Source::File { lists_families: !families.is_empty() },
             surface: self.surface,
             ..Facts::default()
-        })
+        };
+        facts.properties = properties::of(&facts, &self.properties, &self.nvidias_properties);
+        facts.limits = Limits::read(|name| facts.properties.listed.get(name));
+        Ok(facts)
     }
 
     fn property<T>(&self, name: &str, read: impl Fn(&Value) -> Option<T>) -> Option<T> {

@@ -98,6 +98,7 @@ mod json;
 mod limits;
 mod mend;
 mod profile;
+mod properties;
 mod surface;
 mod text;
 mod value;

@@ -6,6 +6,7 @@ use super::{
     families::family,
     features::Claim,
     limits::{check_gpu_count, check_size_of_a_gpu},
+    properties::flattened,
     value::{flags, items, members, named, pack_version, read},
 };
 use crate::{gpu::facts::Facts, registry::spellings};
@@ -78,6 +79,10 @@ impl<'a> Device<'a> {
         let api_version = packed.or_else(|| self.profile["api-version"].as_str()?.parse().ok());
         let mut structs: Vec<_> = self.section("properties").collect();
         structs.sort_by_key(|&(name, _)| name != CORE_PROPERTIES);
+        let properties = |of_nvidia| {
+            let structs = structs.iter().filter(|(name, _)| name.ends_with("NV") == of_nvidia);
+            structs.flat_map(|(_, fields)| flattened(fields)).collect()
+        };
         let mut lists = self.blocks.iter().map(|block| &block["queueFamiliesProperties"]);
         let families = lists.find(|list| list.is_array()).map_or(&[][..], items);
         let families = families
@@ -89,8 +94,9 @@ impl<'a> Device<'a> {
         Ok(Description {
             name: self.best_name(),
             api_version: api_version.ok_or_else(ProfileError::no_api_version)?,
-            properties: structs.into_iter().flat_map(|(_, fields)| members(fields)).collect(),
-            limits: core_property(&self.blocks, "limits"),
+            properties: properties(false),
+            nvidias_properties: properties(true),
+            instance_extensions: None,
             device_memory: None,
             extensions: List::new(self.section("extensions").map(|(name, _)| name), true),
             features: List::new(claims, true),

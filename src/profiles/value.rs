@@ -1,18 +1,9 @@
 //! Reads values in each of the spellings that real files use. What cannot be read is unknown.
 
-use crate::{gpu::limits::ReadLimit, registry::spellings};
-use ash::vk;
 use serde_json::Value;
-use vulkano::image::SampleCounts;
 
 pub(crate) fn read<T: FromJson>(value: &Value) -> Option<T> {
     T::from_json(value)
-}
-
-impl<T: FromJson> ReadLimit<T> for Value {
-    fn limit(&self, name: &str) -> Option<T> {
-        read(&self[name])
-    }
 }
 
 pub(crate) trait FromJson: Sized {
@@ -52,10 +43,9 @@ unsigned! {
     u8, written as i8;
     u32, written as i32;
     u64, written as i64;
-    usize, written as isize;
 }
 
-impl FromJson for i32 {
+impl FromJson for i64 {
     fn from_json(value: &Value) -> Option<Self> {
         integer(value)?.try_into().ok()
     }
@@ -80,12 +70,6 @@ impl FromJson for bool {
 impl<T: FromJson, const N: usize> FromJson for [T; N] {
     fn from_json(value: &Value) -> Option<Self> {
         value.as_array()?.iter().map(read).collect::<Option<Vec<T>>>()?.try_into().ok()
-    }
-}
-
-impl FromJson for SampleCounts {
-    fn from_json(value: &Value) -> Option<Self> {
-        Some(vk::SampleCountFlags::from_raw(flags(value, spellings::SAMPLE_COUNTS)? as u32).into())
     }
 }
 

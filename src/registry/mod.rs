@@ -1,12 +1,14 @@
-//! What Vulkan says about its features, extensions and formats, by their Vulkan names.
+//! What Vulkan says about its features, extensions, properties and formats, by their Vulkan names.
 
 mod generated;
+pub(crate) mod number;
+pub(crate) mod properties;
 mod rows;
 pub(crate) mod rules;
 
 #[cfg(feature = "profiles")]
 pub(crate) use generated::spellings;
-pub(crate) use rows::{Extension, Feature, Level, Need};
+pub(crate) use rows::{Extension, Feature, Field, Level, Need};
 #[cfg(feature = "profiles")]
 pub(crate) use rules::EXTENSION_FEATURES;
 
@@ -26,6 +28,11 @@ pub(crate) fn find_extension(name: &str) -> Option<&'static Extension> {
 /// The features that `extension` provides.
 pub(crate) fn features_of(extension: &str) -> impl Iterator<Item = &'static Feature> {
     table::FEATURES.iter().filter(move |row| row.extensions.contains(&extension))
+}
+
+/// The extensions that have a feature of the same name as a more standard extension's.
+pub(crate) fn namesakes() -> impl Iterator<Item = &'static str> {
+    table::FEATURES.iter().flat_map(|row| row.namesakes).copied()
 }
 
 /// The names of what is in one of vulkano's sets.

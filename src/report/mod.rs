@@ -3,15 +3,17 @@
 mod enabled;
 mod findings;
 mod reason;
+mod tiers;
 mod verdict;
 
 pub(crate) use enabled::{Capabilities, Enabled};
 pub(crate) use findings::Findings;
 pub use reason::Reason;
+pub(crate) use tiers::Tiers;
 pub(crate) use verdict::DevicePlan;
 pub use verdict::Verdict;
 
-use crate::{CallError, call::Quoted};
+use crate::call::Quoted;
 use std::fmt;
 
 /// A verdict on every GPU, and the order of the fit ones. It prints as text for people.
@@ -106,10 +108,9 @@ impl Report {
         self.verdicts[index].record_enabled(enabled);
     }
 
-    /// Plans a GPU's device without its options, with which it met `failure`. Returns a line for
-    /// the log, or `None` if there were none.
-    pub(crate) fn drop_options(&mut self, index: usize, failure: &CallError) -> Option<String> {
-        self.verdicts[index].drop_options(failure)
+    /// Gives the first GPU a smaller plan, after its device has failed.
+    pub(crate) fn replan_first(&mut self, verdict: Verdict) {
+        self.verdicts[self.ranking[0]] = verdict;
     }
 }
 

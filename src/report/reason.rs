@@ -1,6 +1,6 @@
 //! One thing that stands against a GPU.
 
-use crate::{CallError, GpuInfo, Predicate, queue::Request};
+use crate::{CallError, GpuInfo, Predicate, Requirements, queue::Request};
 use std::fmt;
 use vulkano::{Version, format::Format, image::ImageUsage, swapchain::ColorSpace};
 
@@ -44,13 +44,20 @@ pub enum Reason {
     Conflict(&'static str, &'static str),
     /// It fails this required test.
     Predicate(Predicate<GpuInfo>),
-    /// It fails a required test because of one or more of its [limits](crate::gpu::limit).
+    /// It fails a required test that says why: one of its [limits](crate::gpu::limit) is at fault,
+    /// or the test has the app's [own words](Predicate::because).
     #[non_exhaustive]
     Limit {
         /// The whole test.
         requirement: Predicate<GpuInfo>,
-        /// What each limit at fault is and should be, in words.
+        /// What each limit at fault is and should be, and the app's words.
         explanation: String,
+    },
+    /// It fits no side of a required `a | b`.
+    #[non_exhaustive]
+    NoneOf {
+        /// Each side, with what stands against it.
+        sides: Vec<(Requirements, Vec<Reason>)>,
     },
     /// None of its families matches this request.
     NoQueueFamily(Request),
@@ -73,6 +80,10 @@ pub enum Reason {
 impl Reason {
     pub(crate) fn dependency(of: &'static str, cause: Self) -> Self {
         Self::Dependency { of, cause: Box::new(cause) }
+    }
+
+    pub(crate) fn joined(reasons: &[Self]) -> String {
+        reasons.iter().map(Self::to_string).collect::<Vec<_>>().join("; ")
     }
 }
 
@@ -104,6 +115,13 @@ impl fmt::Display for Reason {
                 write!(f, "fails the requirement `{requirement}`: {explanation}")
             }
             Self::Limit { explanation, .. } => f.write_str(explanation),
+            Self::NoneOf { sides } => {
+                let sides = sides.iter().zip(1..).map(|((side, lacks), place)| {
+                    let label = side.name().map_or(format!("option {place}"), |_| side.label());
+                    format!("{label} ({})", Self::joined(lacks))
+                });
+                write!(f, "fits neither {}", sides.collect::<Vec<_>>().join(" nor "))
+            }
             Self::NoQueueFamily(request) => {
                 write!(f, "has no queue family for {}", request.described())
             }

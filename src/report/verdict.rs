@@ -1,9 +1,13 @@
 //! The planner's answer for one GPU.
 
-use super::{Enabled, Findings, Reason};
-use crate::{CallError, GpuInfo, queue::Assignment};
-use std::fmt;
-use vulkano::device::{DeviceExtensions, DeviceFeatures};
+use super::{Enabled, Findings, Reason, Tiers};
+use crate::{CallError, GpuInfo, Requirements, queue::Assignment};
+use std::{collections::BTreeSet, fmt};
+use vulkano::{
+    device::{DeviceExtensions, DeviceFeatures},
+    format::Format,
+    swapchain::ColorSpace,
+};
 
 /// Whether one GPU fits: if so with which queues, and if not, every reason why.
 #[derive(Clone, Debug)]
@@ -12,23 +16,23 @@ pub struct Verdict {
     findings: Findings,
     device: DevicePlan,
     was_tried: bool,
-    dropped_options: Option<DroppedOptions>,
+    /// How the device failed with all its options, if it was then planned with fewer.
+    first_failure: Option<CallError>,
 }
 
 /// What a device on one GPU is to be created with.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct DevicePlan {
     pub queues: Vec<Assignment>,
+    /// How many of `queues` the planner asked for itself. They come before the app's.
+    pub standing_requests: usize,
+    pub all_queues: bool,
+    pub surface_formats: Vec<(Format, ColorSpace)>,
+    pub tiers: Tiers,
     pub enabled: Enabled,
     /// `enabled` without what is only optional.
     pub essential: Enabled,
     pub left_out: Vec<(&'static str, Reason)>,
-}
-
-#[derive(Clone, Debug)]
-struct DroppedOptions {
-    names: Vec<&'static str>,
-    failure: CallError,
 }
 
 impl Verdict {
@@ -52,7 +56,21 @@ impl Verdict {
         self.was_tried
     }
 
-    /// The optional features and extensions that it cannot have, each with the reason.
+    /// Whether it fits and gets `tier`: one that was required, an optional one that it can have, or
+    /// the side of `a | b` that was taken. Pass the value that was asked for, or one that was built
+    /// in the same way.
+    pub fn has(&self, tier: &Requirements) -> bool {
+        self.is_fit() && self.device.tiers.has(tier)
+    }
+
+    /// The optional tiers that it does not get, and the sides of `a | b` that were passed over, each
+    /// with what keeps it out.
+    pub fn tiers_left_out(&self) -> impl ExactSizeIterator<Item = (&Requirements, &[Reason])> {
+        self.device.tiers.left_out.iter().map(|(tier, reasons)| (&**tier, &reasons[..]))
+    }
+
+    /// The optional features and extensions that it cannot have, each with the reason. If its device
+    /// failed with them and started without, that failure is the reason.
     ///
     /// ```
     /// use vkstage::{GpuInfo, QueueFamily, Requirements};
@@ -72,10 +90,10 @@ impl Verdict {
         self.device.left_out.iter().map(|(name, reason)| (*name, reason))
     }
 
-    /// How creating its device failed with the optional features and extensions, if `build` went
-    /// on to try without them.
+    /// How creating its device failed with all its optional tiers, features and extensions, if
+    /// `build` went on to try with fewer.
     pub fn failure_with_options(&self) -> Option<&CallError> {
-        self.dropped_options.as_ref().map(|dropped| &dropped.failure)
+        self.first_failure.as_ref()
     }
 
     /// What could not be checked, in words, because a fact about the GPU is unknown. Such a check
@@ -104,11 +122,33 @@ impl Verdict {
     /// A GPU that `findings` reject has no plan.
     pub(crate) fn new(gpu: GpuInfo, findings: Findings, device: DevicePlan) -> Self {
         let device = if findings.reasons().is_empty() { device } else { DevicePlan::default() };
-        Self { gpu, findings, device, was_tried: false, dropped_options: None }
+        Self { gpu, findings, device, was_tried: false, first_failure: None }
     }
 
     pub(crate) fn enabled(&self) -> Enabled {
         self.device.enabled
+    }
+
+    pub(crate) fn device(&self) -> &DevicePlan {
+        &self.device
+    }
+
+    pub(crate) fn tiers(&self) -> &Tiers {
+        &self.device.tiers
+    }
+
+    /// Whether the driver would be asked for the same features, extensions and queues.
+    pub(crate) fn has_same_device_as(&self, other: &Self) -> bool {
+        let request = |verdict: &Self| {
+            let DevicePlan { enabled, queues, all_queues, .. } = &verdict.device;
+            let queues = queues.iter().flat_map(|a| a.indices().iter().map(|&i| (a.family(), i)));
+            (enabled.sent, queues.collect::<BTreeSet<_>>(), *all_queues)
+        };
+        request(self) == request(other)
+    }
+
+    pub(crate) fn record_first_failure(&mut self, failure: &CallError) {
+        self.first_failure = Some(failure.clone());
     }
 
     pub(super) fn record_enabled(&mut self, enabled: Enabled) {
@@ -120,16 +160,25 @@ impl Verdict {
         self.findings.reject(reason);
     }
 
-    /// Returns a line for the log, or `None` if there was nothing to drop.
-    pub(super) fn drop_options(&mut self, failure: &CallError) -> Option<String> {
-        let DevicePlan { enabled, essential, .. } = &mut self.device;
-        let names: Vec<_> = enabled.sent.without(essential.sent).names().collect();
-        if names.is_empty() {
-            return None;
-        }
+    /// Leaves out those of `options` that nothing essential needs, because of `failure`.
+    pub(crate) fn drop_options(&mut self, options: &[&'static str], failure: &CallError) {
+        let DevicePlan { enabled, essential, left_out, .. } = &mut self.device;
+        let lost = enabled.sent.without(essential.sent).names();
+        let lost = lost.chain(enabled.implied.without(essential.implied).names());
+        let lost = lost.filter(|name| options.contains(name));
+        left_out.extend(lost.map(|name| (name, Reason::Call(failure.clone()))));
         *enabled = *essential;
-        let dropped = DroppedOptions { names, failure: failure.clone() };
-        Some(self.dropped_options.insert(dropped).to_string())
+    }
+
+    /// Says what has been given up since its device first failed, if it has.
+    pub(crate) fn retreat(&self) -> Option<String> {
+        let failure = self.first_failure.as_ref()?;
+        let is_a_failure = |reason: &Reason| matches!(reason, Reason::Call(_));
+        let tiers = self.tiers_left_out().filter(|(_, reasons)| reasons.iter().any(is_a_failure));
+        let options = self.left_out().filter(|(_, reason)| is_a_failure(reason));
+        let tiers = tiers.map(|(tier, _)| format!("tier {}", tier.label()));
+        let lost: Vec<_> = tiers.chain(options.map(|(name, _)| name.into())).collect();
+        Some(format!("tried again without the optional {}, with which {failure}", lost.join(", ")))
     }
 
     /// Writes the lines that stand under its heading in a report.
@@ -137,14 +186,17 @@ impl Verdict {
         for reason in self.reasons() {
             write!(f, "\n  - {reason}")?;
         }
-        if let Some(dropped) = &self.dropped_options {
-            write!(f, "\n  {dropped}")?;
+        if let Some(retreat) = self.retreat() {
+            write!(f, "\n  {retreat}")?;
         }
         if !self.is_fit() {
             return Ok(());
         }
         for assignment in self.queues() {
             write!(f, "\n  {assignment}")?;
+        }
+        for sentence in self.tiers().sentences() {
+            write!(f, "\n  {sentence}")?;
         }
         for (name, reason) in self.left_out() {
             write!(f, "\n  left out {name}: {reason}")?;
@@ -164,15 +216,10 @@ impl Verdict {
 
     /// Its name and reasons on one line, for the log.
     pub(crate) fn summary(&self) -> String {
-        let reasons: Vec<_> = self.reasons().iter().map(Reason::to_string).collect();
-        let why = if self.is_fit() { "fits, but ranks lower".into() } else { reasons.join("; ") };
+        let why = match self.reasons() {
+            [] => "fits, but ranks lower".into(),
+            reasons => Reason::joined(reasons),
+        };
         format!("{:?}: {why}", self.gpu)
-    }
-}
-
-impl fmt::Display for DroppedOptions {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = self.names.join(", ");
-        write!(f, "tried again without the optional {names}, with which {}", self.failure)
     }
 }

@@ -20,6 +20,7 @@ use vulkano::{instance::Instance, swapchain::Surface};
 pub(super) struct Candidates {
     pub gpus: Vec<Gpu>,
     pub requirements: Requirements,
+    pub purpose: Purpose,
     pub reads_gpu_variable: bool,
     pub vulkan: Vulkan,
     /// What the instance was made from, unless it is the app's own.
@@ -54,6 +55,7 @@ impl Candidates {
         let new = Self {
             gpus,
             requirements,
+            purpose: Purpose::Presenting,
             reads_gpu_variable: true,
             vulkan,
             settings,
@@ -85,7 +87,8 @@ impl Candidates {
             log::info!("preferring the GPU that {choice} asks for");
             self.ask(|needs| needs.prefer(choice));
         }
-        let report = self.plan(purpose)?;
+        self.purpose = purpose;
+        let report = self.plan()?;
         let Some(mut settings) = self.settings.take() else { return Ok(report) };
         let limit = self.vulkan.instance().max_api_version();
         if !plan::instance::widen(&mut settings.request, &report, limit) {
@@ -105,12 +108,12 @@ impl Candidates {
             }
         }
         self.gpus.iter_mut().for_each(|gpu| gpu.edit(|facts| facts.leeway = None));
-        self.plan(purpose)
+        self.plan()
     }
 
-    fn plan(&self, purpose: Purpose) -> Result<Report> {
+    fn plan(&self) -> Result<Report> {
         let gpus: Vec<_> = self.gpus.iter().map(|gpu| gpu.info.clone()).collect();
-        timed("judging the GPUs", || plan::plan(&self.requirements, &gpus, purpose))
+        timed("judging the GPUs", || plan::plan(&self.requirements, &gpus, self.purpose))
     }
 
     /// Counts the references to the instance and to its GPUs. Every object that is made from the

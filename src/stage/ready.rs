@@ -2,7 +2,7 @@
 
 use super::Windowed;
 use crate::{
-    GpuInfo, Messages, PresentOptions, Presenter, RawWindow, Report, Result,
+    GpuInfo, Messages, PresentOptions, Presenter, RawWindow, Report, Requirements, Result,
     driver::{instance::Vulkan, queues::QueueSet, surface::WindowSurface},
     present::{self, DeviceParts, Ledger, WindowSwapchain},
     queue::Request,
@@ -91,6 +91,13 @@ impl<Kind> Ready<Kind> {
         &self.report
     }
 
+    /// Whether the device has this [tier](Requirements#tiers): one that was required, an optional
+    /// one that is on, or the side of `a | b` that was taken. Pass the value that was asked for, or
+    /// one that was built in the same way.
+    pub fn has(&self, tier: &Requirements) -> bool {
+        self.report.first().has(tier)
+    }
+
     /// The features that are enabled, and those asked for that this GPU has as an extension, such as
     /// `sampler_mirror_clamp_to_edge` before Vulkan 1.2.
     pub fn features(&self) -> DeviceFeatures {
@@ -148,8 +155,8 @@ impl<Kind> Ready<Kind> {
     ///
     /// # Errors
     ///
-    /// [`NoSuchQueue`](crate::Error::NoSuchQueue) if it was never requested, or is optional and
-    /// this GPU could not serve it.
+    /// [`NoSuchQueue`](crate::Error::NoSuchQueue) if it was never requested, belongs to a tier that
+    /// is off, or is optional and this GPU could not serve it.
     pub fn queue(&self, request: impl Into<Request>) -> Result<&Arc<Queue>> {
         Ok(&self.queues(request)?[0])
     }

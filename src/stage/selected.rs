@@ -7,14 +7,18 @@ use crate::{
     call::Quoted,
     driver::{call::guarded, queues::QueueSet, timed, variable},
     gpu::class::Class,
-    plan::{self, queues::assign},
+    plan::{self, queues::assign, retreat::Retreat},
     report::Enabled,
 };
+use std::iter;
 use vulkano::device::{Device, DeviceCreateInfo};
 
 const GPU_VARIABLE: &str = "VKSTAGE_GPU";
 
 const CREATE_DEVICE: &str = "vkCreateDevice";
+
+/// How often a device is asked for before anything is given up.
+const TRIES: usize = 3;
 
 /// The third stage of a [`Builder`]: a GPU meets every requirement, and its queues are planned.
 ///
@@ -100,10 +104,11 @@ impl<Kind: Clone> Builder<Selected<Kind>> {
     /// Creates the logical device and its queues. With a surface, it also enables
     /// `khr_swapchain_mutable_format` wherever the GPU has it.
     ///
-    /// If that fails, it tries the same GPU without the optional features and extensions. Then it
-    /// tries the next fit GPU, unless the first was chosen explicitly or
-    /// [fallback is off](Self::without_fallback). Each failure is logged, and kept in
-    /// [`Ready::report`].
+    /// If that fails three times, it gives up the optional [tiers](crate::Requirements#tiers) one at
+    /// a time, the last first, and a side of `a | b` for the next side. If that does not help, it
+    /// does the same without the optional features and extensions. Only then does it try the next
+    /// fit GPU, unless the first was chosen explicitly or [fallback is off](Self::without_fallback).
+    /// What was given up, and why, is logged and kept in [`Ready::report`].
     ///
     /// # Errors
     ///
@@ -221,43 +226,53 @@ impl<Kind: Clone> Selected<Kind> {
         Err(self.refusal(None))
     }
 
-    /// Creates the device on the first GPU. An optional feature must not cost the GPU, and a driver
-    /// can list one and then refuse it. NVIDIA's 590.48 does so with ray tracing:
-    /// <https://github.com/kvark/blade/issues/295>.
+    /// Creates the device on the first GPU, with as much of what is optional as the driver takes.
     fn create(&mut self, has_presenter: bool) -> Result<Ready<Kind>> {
         let gpu = self.report.first().gpu().clone();
-        let planned = self.report.first().enabled();
-        // Ours go first and alone, so that they never cost the app its own options.
-        if let Some(enabled) = plan::device::with_presenters_options(&gpu, planned, has_presenter) {
+        let mut retreat = None;
+        loop {
+            let outcome = self.create_as_planned(has_presenter, retreat.is_none());
+            let Some(failure) = outcome.as_ref().err().and_then(Error::call) else {
+                return outcome;
+            };
+            let Candidates { requirements, purpose, .. } = &self.candidates;
+            let retreat = retreat.get_or_insert_with(|| Retreat::new(requirements, &gpu, *purpose));
+            let Some(smaller) = retreat.next(self.report.first(), failure) else { return outcome };
+            log::warn!("{gpu:?} is {}", smaller.retreat().unwrap_or_default());
+            self.report.replan_first(smaller);
+        }
+    }
+
+    /// Tries the first GPU's plan with the presenter's own options, and then without, so that those
+    /// never cost the app one of its own.
+    fn create_as_planned(&self, has_presenter: bool, is_first_plan: bool) -> Result<Ready<Kind>> {
+        let (gpu, planned) = (self.report.first().gpu(), self.report.first().enabled());
+        let with_options = plan::device::with_presenters_options(gpu, planned, has_presenter);
+        // A driver can fail once and then work, as when its GPU is waking. So nothing is given up
+        // before the fullest device has had its tries.
+        let fullest = with_options.unwrap_or(planned);
+        let repeats = iter::repeat_n(fullest, if is_first_plan { TRIES - 1 } else { 0 });
+        for enabled in repeats.chain(with_options) {
             match self.create_with(enabled) {
                 Err(Error::Call(failure) | Error::DeviceLost(failure)) => {
-                    log::debug!(
-                        "trying {gpu:?} without the presenter's options, with which {failure}"
-                    );
+                    log::debug!("trying {gpu:?} again, because {failure}");
                 }
                 outcome => return outcome,
             }
         }
-        let outcome = self.create_with(planned);
-        if let Err(Error::Call(failure) | Error::DeviceLost(failure)) = &outcome
-            && let Some(dropped) = self.report.drop_options(gpu.index(), failure)
-        {
-            log::warn!("{gpu:?} is {dropped}");
-            return self.create_with(self.report.first().enabled());
-        }
-        outcome
+        self.create_with(planned)
     }
 
     fn create_with(&self, planned: Enabled) -> Result<Ready<Kind>> {
         let Candidates { gpus, requirements, vulkan, .. } = &self.candidates;
         let verdict = self.report.first();
-        let gpu = verdict.gpu();
+        let (gpu, device_plan) = (verdict.gpu(), verdict.device());
         let assignments = verdict.queues();
         let mut info = self.adjustments.apply(DeviceCreateInfo {
             queue_create_infos: assign::create_infos(
                 assignments,
                 gpu.queue_families(),
-                requirements.wants_all_queues(),
+                device_plan.all_queues,
             ),
             enabled_extensions: planned.sent.extensions,
             enabled_features: planned.sent.features,
@@ -274,12 +289,12 @@ impl<Kind: Clone> Selected<Kind> {
         let create = || guarded(CREATE_DEVICE, || Device::new(physical, info));
         let (device, queues) = timed("creating the device", create)?;
 
-        let standing = assignments.len() - requirements.requests().len();
-        let queues = QueueSet::new(queues, assignments, standing)?;
+        let queues = QueueSet::new(queues, assignments, device_plan.standing_requests)?
+            .with_known_requests(requirements.requests());
         let mut report = self.report.clone();
         report.record_enabled(gpu.index(), enabled);
         let for_presenters = ForPresenters {
-            required_formats: requirements.surface_formats().to_vec(),
+            required_formats: device_plan.surface_formats.clone(),
             gpu_advice: self.gpu_advice(),
         };
         Ok(Ready::new(self.kind.clone(), device, queues, report, for_presenters, vulkan.clone()))
@@ -298,7 +313,15 @@ impl<Kind: Clone> Selected<Kind> {
     }
 
     fn announce(&self) {
-        let gpu = self.report.first().gpu();
+        let verdict = self.report.first();
+        let gpu = verdict.gpu();
+        for sentence in verdict.tiers().sentences() {
+            log::info!("{gpu:?} {sentence}");
+        }
+        if verdict.unchecked().len() > 0 {
+            let unchecked: Vec<_> = verdict.unchecked().collect();
+            log::warn!("not checked on {gpu:?}: {}", unchecked.join("; "));
+        }
         if gpu.class() != Some(Class::Software) {
             return log::info!("using {gpu:?}");
         }

@@ -17,6 +17,7 @@ const LAYERS: &[&[&str]] = &[
     &["adjust.rs", "call.rs", "predicate.rs"],
     &["queue"],
     &["gpu"],
+    &["requirements"],
     &["report"],
     &["error.rs"],
     &["plan"],

@@ -278,7 +278,7 @@ fn usage_of(gpu: &GpuInfo, format: Format) -> ImageUsage {
         (ImageUsage::SAMPLED, FormatFeatures::SAMPLED_IMAGE),
         (ImageUsage::STORAGE, FormatFeatures::STORAGE_IMAGE),
     ];
-    let is_from_driver = gpu.properties().is_some();
+    let is_from_driver = gpu.is_from_driver();
     let features = match gpu.format_properties(format) {
         Some(properties) => properties.optimal_tiling_features,
         None if is_from_driver || format == Format::UNDEFINED => FormatFeatures::empty(),

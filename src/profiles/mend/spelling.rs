@@ -24,6 +24,8 @@ const RESPELLINGS: &[(&str, &str)] = &[
     (r"([=|])SPARSE\b", "${1}QUEUE_SPARSE_BINDING"),
     (r"^(\w+)\[0\]=", "$1:\n"),
     (r"^\w+\[[12]\]=", ""),
+    (r"^(\w+)\.width=", "$1:\n"),
+    (r"^\w+\.height=", ""),
     (r"^PresentableSurfaceformats:", "PresentableSurfaces:"),
     (r"^Surfacetype:", "Surfacetype="),
     (r"^supportedTransform:", "supportedTransforms:"),

@@ -134,7 +134,7 @@ fn is_whole(line: &str) -> bool {
 
 fn is_known_constant(line: &str) -> bool {
     use spellings::*;
-    let lists = [FORMATS, FORMAT_FEATURES, FORMAT_FEATURES_2, HEAP_FLAGS, SAMPLE_COUNTS];
+    let lists = [FORMATS, FORMAT_FEATURES, FORMAT_FEATURES_2, HEAP_FLAGS, PROPERTY_CONSTANTS];
     let surfaces = [COMPOSITE_ALPHAS, IMAGE_USAGES, PRESENT_MODES, SURFACE_TRANSFORMS];
     CONSTANT.is_match(line) && {
         let name = spelling::full_name(line.trim_end_matches([',', ':']));

@@ -39,7 +39,8 @@ pub(super) fn read(part: &Part<'_>, surfaces: &Surfaces) -> Result<Option<Facts>
         name,
         api_version,
         properties: members(&properties).collect(),
-        limits: &properties,
+        nvidias_properties: Vec::new(),
+        instance_extensions: None,
         device_memory: device_memory(entries),
         extensions: extensions(entries),
         // vulkaninfo prints no vendor's structs, nor any that are newer than itself.
@@ -54,7 +55,7 @@ pub(super) fn read(part: &Part<'_>, surfaces: &Surfaces) -> Result<Option<Facts>
 /// The first value of each key, in the forms that JSON files have.
 fn properties(entries: &[Entry<'_>]) -> Value {
     let mut properties = Map::new();
-    for entry in entries {
+    for (at, entry) in entries.iter().enumerate() {
         if properties.len() == MAX_PROPERTIES {
             break;
         }
@@ -64,11 +65,19 @@ fn properties(entries: &[Entry<'_>]) -> Value {
             match entry.key {
                 "apiVersion" | "driverVersion" => packed_version(text).into(),
                 "deviceUUID" => uuid(text).map(Vec::from).into(),
-                _ => value,
+                _ => extent(&entries[at..]).unwrap_or(value),
             }
         });
     }
     properties.into()
+}
+
+/// The value of a heading that has a width and a height under it.
+fn extent(onwards: &[Entry<'_>]) -> Option<Value> {
+    let [heading, width, height, ..] = onwards else { return None };
+    let is_extent = heading.is_heading() && heading.items.is_empty();
+    (is_extent && [width.key, height.key] == ["width", "height"])
+        .then(|| [width.value(), height.value()].into())
 }
 
 /// From `4206816(1.3.224)`, `1.3.224(4206816)` or, in a summary, `1.3.224`.

@@ -1,4 +1,5 @@
-//! Tables written from vk.xml. `limits.rs` is included by the macro that it feeds.
+//! Tables written from vk.xml. `limits.rs` and `properties.rs` are each included beside the macro
+//! that they feed.
 
 #[rustfmt::skip]
 pub(super) mod capabilities;

@@ -1,10 +1,11 @@
 //! Writes vkstage's generated tables from the `vk.xml` inside vulkano's package.
 
+mod properties;
 mod registry;
 mod spellings;
 
 use heck::ToSnakeCase;
-use registry::{FeatureStruct, Registry, version_of};
+use registry::{Registry, Struct, version_of};
 use std::{collections::BTreeSet, env, fs, path::Path, process::Command};
 
 const UPDATE: &str = "UPDATE_TABLES=1 cargo test -p testkit";
@@ -43,6 +44,7 @@ fn tables_are_fresh() {
     let tables = [
         ("capabilities.rs", capabilities(&registry)),
         ("limits.rs", limits(&registry)),
+        ("properties.rs", properties::properties(&registry)),
         ("spellings.rs", spellings::spellings(&registry)),
     ];
     for (file, body) in tables {
@@ -117,8 +119,8 @@ fn capabilities(registry: &Registry<'_>) -> String {
     .join("\n")
 }
 
-fn extensions_of<'a>(features: &FeatureStruct<'a>) -> Vec<&'a str> {
-    features.providers.iter().copied().filter(|provider| version_of(provider).is_none()).collect()
+fn extensions_of<'a>(home: &Struct<'a>) -> Vec<&'a str> {
+    home.providers.iter().copied().filter(|provider| version_of(provider).is_none()).collect()
 }
 
 fn needs(way: &[&str]) -> String {
@@ -131,16 +133,7 @@ fn needs(way: &[&str]) -> String {
 
 fn limits(registry: &Registry<'_>) -> String {
     let rows = registry.members("VkPhysicalDeviceLimits").map(|member| {
-        let scalar = match member.c_type {
-            "uint32_t" => "u32",
-            "int32_t" => "i32",
-            "VkDeviceSize" => "u64",
-            "size_t" => "usize",
-            "float" => "f32",
-            "VkBool32" => "bool",
-            "VkSampleCountFlags" => "SampleCounts",
-            other => panic!("a limit of the new type {other}"),
-        };
+        let scalar = properties::rust_type(member.c_type).unwrap();
         let ty = member.length.map_or(scalar.into(), |n| format!("[{scalar}; {n}]"));
         format!("    {:?} {}: {ty},\n", member.name, member.name.to_snake_case())
     });

@@ -17,11 +17,13 @@ pub struct Member<'a> {
     pub name: &'a str,
     pub c_type: &'a str,
     pub length: Option<&'a str>,
+    pub limit_type: Option<&'a str>,
 }
 
-pub struct FeatureStruct<'a> {
+pub struct Struct<'a> {
     /// Its name, then its aliases.
     pub names: Vec<&'a str>,
+    /// Those of its members that are booleans.
     pub members: Vec<&'a str>,
     /// The versions and extensions that define it, most standard first.
     pub providers: Vec<&'a str>,
@@ -46,21 +48,36 @@ impl<'a> Registry<'a> {
                 name: part("name").text().unwrap(),
                 c_type: part("type").text().unwrap(),
                 length: part("name").tail().map(|text| text.trim_matches(['[', ']'])),
+                limit_type: member.attribute("limittype"),
             }
         })
     }
 
-    /// In the order that vulkano believes them when two have a member of the same name.
-    pub fn feature_structs(&self) -> Vec<FeatureStruct<'a>> {
-        let holds_features = |name: &str, node: &Element<'_>| {
-            let extends = node.attribute("structextends").unwrap_or_default();
-            name == "VkPhysicalDeviceFeatures" || extends.contains("VkPhysicalDeviceFeatures2")
+    pub fn feature_structs(&self) -> Vec<Struct<'a>> {
+        self.structs(&["VkPhysicalDeviceFeatures"], "VkPhysicalDeviceFeatures2")
+    }
+
+    pub fn property_structs(&self) -> Vec<Struct<'a>> {
+        let core = [
+            "VkPhysicalDeviceProperties",
+            "VkPhysicalDeviceLimits",
+            "VkPhysicalDeviceSparseProperties",
+        ];
+        self.structs(&core, "VkPhysicalDeviceProperties2")
+    }
+
+    /// The `core` structs and those that extend `base`, in the order that vulkano believes them
+    /// when two have a member of the same name.
+    fn structs(&self, core: &[&str], base: &str) -> Vec<Struct<'a>> {
+        let is_wanted = |name: &str, node: &Element<'_>| {
+            let mut extends = node.attribute("structextends").unwrap_or_default().split(',');
+            core.contains(&name) || extends.any(|extended| extended == base)
         };
         let mut structs: Vec<_> = self
             .types
             .iter()
-            .filter(|(name, node)| holds_features(name, node))
-            .map(|(name, _)| self.feature_struct(name))
+            .filter(|(name, node)| is_wanted(name, node))
+            .map(|(name, _)| self.describe_struct(name))
             .filter(|s| !s.providers.is_empty())
             .collect();
         structs.sort_by_key(|s| {
@@ -70,7 +87,7 @@ impl<'a> Registry<'a> {
         structs
     }
 
-    fn feature_struct(&self, name: &'a str) -> FeatureStruct<'a> {
+    fn describe_struct(&self, name: &'a str) -> Struct<'a> {
         let aliases = self.types.iter().filter(|(_, node)| node.attribute("alias") == Some(name));
         let names: Vec<_> = iter::once(name).chain(aliases.map(|(alias, _)| *alias)).collect();
         let mut providers: Vec<_> = self
@@ -85,7 +102,7 @@ impl<'a> Registry<'a> {
         providers.sort_by_key(|provider| standing(provider));
         let flags = self.members(name).filter(|member| member.c_type == "VkBool32");
         let members = flags.map(|member| member.name).collect();
-        FeatureStruct { names, members, providers }
+        Struct { names, members, providers }
     }
 
     /// The values of an enum or a bit set, under all their names.
@@ -104,7 +121,11 @@ impl<'a> Registry<'a> {
             while let Some(alias) = entry.attribute("alias") {
                 entry = entries[alias];
             }
-            let number = |node: Element<'_>, name| node.attribute(name)?.parse::<u64>().ok();
+            let number = |node: Element<'_>, name| {
+                let text = node.attribute(name)?;
+                let hex = text.strip_prefix("0x").map(|digits| u64::from_str_radix(digits, 16));
+                hex.unwrap_or_else(|| text.parse()).ok()
+            };
             let by_offset = || {
                 let extension = number(entry, "extnumber")
                     .or_else(|| entry.ancestors().find_map(|node| number(node, "number")))?;

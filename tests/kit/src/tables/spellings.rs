@@ -1,8 +1,8 @@
 //! Writes the table of names that GPU files use.
 
 use super::{
-    core,
-    registry::{FeatureStruct, Registry, version_of},
+    core, properties,
+    registry::{Registry, Struct, version_of},
     table,
 };
 
@@ -13,6 +13,7 @@ pub fn spellings(registry: &Registry<'_>) -> String {
         table(name, "(&str, u64)", rows.map(|row| format!("{row:?}")))
     };
     let structs = registry.feature_structs();
+    let constants = properties::constants(registry).into_iter();
     [
         "use vulkano::Version;\n".into(),
         "/// Its names, the version that has it, the extensions that have it, and its members.\n\
@@ -30,14 +31,14 @@ pub fn spellings(registry: &Registry<'_>) -> String {
         values("HEAP_FLAGS", "VkMemoryHeapFlagBits"),
         values("IMAGE_USAGES", "VkImageUsageFlagBits"),
         values("PRESENT_MODES", "VkPresentModeKHR"),
+        table("PROPERTY_CONSTANTS", "(&str, u64)", constants.map(|row| format!("{row:?}"))),
         values("QUEUE_FLAGS", "VkQueueFlagBits"),
-        values("SAMPLE_COUNTS", "VkSampleCountFlagBits"),
         values("SURFACE_TRANSFORMS", "VkSurfaceTransformFlagBitsKHR"),
     ]
     .join("\n")
 }
 
-fn feature_struct(FeatureStruct { names, members, providers, .. }: &FeatureStruct<'_>) -> String {
+fn feature_struct(Struct { names, members, providers, .. }: &Struct<'_>) -> String {
     let (versions, extensions): (Vec<&str>, Vec<&str>) =
         providers.iter().partition(|provider| version_of(provider).is_some());
     let core = core(versions.into_iter().min());
