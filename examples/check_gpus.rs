@@ -33,6 +33,8 @@ usage: check_gpus [OPTION]... FILE_OR_FOLDER...
   --extension NAME  a device extension, such as VK_KHR_ray_query
   --queue NAME      a queue, by its function in vkstage::queue, such as compute
   --memory SIZE     the least device memory, such as 4GiB or 512MiB; a bare number is MiB
+  --profile NAME    a Vulkan profile, such as VP_KHR_roadmap_2022
+  --profile-file F  a file that holds the profile or one of its parents; give one for each file
   -                 reads standard input";
 
 /// What the command line asks for.
@@ -43,6 +45,8 @@ struct Needs {
     has_version: bool,
     /// The features, the extensions and the amounts of memory.
     others: BTreeSet<String>,
+    profiles: Vec<String>,
+    profile_files: Vec<PathBuf>,
 }
 
 impl Needs {
@@ -63,6 +67,19 @@ impl Needs {
             "--api" => self.has_version = true,
             "--queue" => {}
             _ => _ = self.others.insert(value.into()),
+        }
+        Ok(())
+    }
+
+    /// Requires the profiles. Their files may come later on the command line than their names.
+    fn add_profiles(&mut self) -> Result<()> {
+        if self.profiles.is_empty() != self.profile_files.is_empty() {
+            return Err("--profile and --profile-file must be given together".into());
+        }
+        for name in &self.profiles {
+            let profile = profiles::read_requirements(&self.profile_files, name)?;
+            self.requirements = self.requirements.clone().require(profile);
+            self.has_version = true;
         }
         Ok(())
     }
@@ -108,13 +125,18 @@ fn parse_args() -> Result<(Needs, Vec<PathBuf>)> {
     let mut words = env::args_os().skip(1);
     while let Some(word) = words.next() {
         match word.to_str().filter(|word| word.starts_with("--")) {
+            Some("--profile-file") => needs.profile_files.push(words.next().ok_or(USAGE)?.into()),
             Some(option) => {
-                let value = words.next().and_then(|value| value.into_string().ok());
-                needs.add(option, &value.ok_or(USAGE)?)?;
+                let value = words.next().and_then(|value| value.into_string().ok()).ok_or(USAGE)?;
+                match option {
+                    "--profile" => needs.profiles.push(value),
+                    _ => needs.add(option, &value)?,
+                }
             }
             None => paths.push(word.into()),
         }
     }
+    needs.add_profiles()?;
     if paths.is_empty() { Err(USAGE.into()) } else { Ok((needs, paths)) }
 }
 

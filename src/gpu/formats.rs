@@ -24,8 +24,11 @@ pub(crate) enum Coverage {
 
 /// Where a format is used.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "profiles"), expect(dead_code, reason = "only profiles use some"))]
 pub(crate) enum Tiling {
     Linear,
+    Optimal,
+    Buffer,
     /// Image features with optimal tiling, and buffer features in a buffer.
     OptimalOrBuffer,
 }
@@ -39,6 +42,8 @@ impl Formats {
         let listed = self.listed.get(&format);
         let offered = listed.map(|properties| match tiling {
             Tiling::Linear => properties.linear_tiling_features,
+            Tiling::Optimal => properties.optimal_tiling_features,
+            Tiling::Buffer => properties.buffer_features,
             Tiling::OptimalOrBuffer => {
                 properties.optimal_tiling_features | properties.buffer_features
             }

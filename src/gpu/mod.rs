@@ -173,15 +173,25 @@ fn size_text(bytes: u64) -> String {
 /// a buffer. To choose among several formats, see [`GpuInfo::first_format`].
 #[doc(alias = "VkFormatFeatureFlags")]
 pub fn format(format: Format, features: FormatFeatures) -> Predicate<GpuInfo> {
-    let name = format!("format({format:?}, {features:?})");
-    custom(name, move |gpu| gpu.supports_format(format, features))
+    Tiling::OptimalOrBuffer.supports(format, features)
 }
 
 /// It supports `features` for images of `format` with linear tiling.
 #[doc(alias = "linearTilingFeatures")]
 pub fn linear_format(format: Format, features: FormatFeatures) -> Predicate<GpuInfo> {
-    let name = format!("linear_format({format:?}, {features:?})");
-    custom(name, move |gpu| gpu.facts().formats.supports(format, Tiling::Linear, features))
+    Tiling::Linear.supports(format, features)
+}
+
+impl Tiling {
+    pub fn supports(self, format: Format, features: FormatFeatures) -> Predicate<GpuInfo> {
+        let function = match self {
+            Self::Linear => "linear_format",
+            Self::Optimal | Self::Buffer | Self::OptimalOrBuffer => "format",
+        };
+        Predicate::leaf(format!("{function}({format:?}, {features:?})"), move |gpu: &GpuInfo| {
+            gpu.facts().formats.supports(format, self, features)
+        })
+    }
 }
 
 /// The app's own test, with a name for reports. It returns a `bool`, or an `Option<bool>` in which

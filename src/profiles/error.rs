@@ -1,4 +1,6 @@
-//! Why a file could not be read as a GPU.
+//! Why a file could not be read as a GPU or as a profile.
+
+use crate::registry;
 
 const HOW: &str = "Run `vulkaninfo --show-formats > gpus.txt 2>&1` and send that file as an \
                    attachment, or download the device's JSON from vulkan.gpuinfo.org. vulkaninfo \
@@ -62,15 +64,50 @@ pub enum ProfileError {
     #[error("the file describes {0} GPUs; use `profiles::read_all` or `profiles::parse_all`")]
     SeveralGpus(usize),
 
-    /// No device feature has this name.
-    #[error("{0:?} is not a known device feature; spell it as Vulkan does, like dynamicRendering")]
+    /// vulkano knows no device feature of this name.
+    #[error("{:?} is not a known device feature; {}", .0, advice_on_feature(.0))]
     UnknownFeature(String),
 
-    /// No device extension has this name.
-    #[error(
-        "{0:?} is not a known device extension; spell it as Vulkan does, like VK_KHR_ray_query"
-    )]
+    /// vulkano knows no device extension of this name.
+    #[error("{:?} is not a known device extension; {}", .0, advice_on_extension(.0))]
     UnknownExtension(String),
+
+    /// A profile could not be read as requirements.
+    #[error("the profile {profile} cannot be read: {problem}")]
+    #[non_exhaustive]
+    Requirements {
+        /// The name that was asked for.
+        profile: String,
+        /// What is wrong, and in which file or block.
+        problem: String,
+    },
+}
+
+const NEWER: &str = "vulkano does not know it, so it is newer than vulkano 0.35 or is mistyped";
+
+fn advice_on_feature(name: &str) -> &'static str {
+    let is_camel_case = name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.chars().all(|c| c.is_ascii_alphanumeric());
+    let is_known_in_another_case =
+        registry::feature_names().any(|known| known.eq_ignore_ascii_case(name));
+    if is_camel_case && !is_known_in_another_case {
+        NEWER
+    } else {
+        "spell it as Vulkan does, like dynamicRendering"
+    }
+}
+
+fn advice_on_extension(name: &str) -> &'static str {
+    let parts = name.strip_prefix("VK_").and_then(|rest| rest.split_once('_'));
+    let is_well_formed = parts.is_some_and(|(author, subject)| {
+        author.chars().all(|c| c.is_ascii_uppercase())
+            && subject.chars().all(|c| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '_')
+    });
+    match registry::find_extension(name) {
+        Some(_) => "it is an extension of the instance",
+        None if is_well_formed => NEWER,
+        None => "spell it as Vulkan does, like VK_KHR_ray_query",
+    }
 }
 
 impl ProfileError {

@@ -55,7 +55,7 @@ fn queue_bit(name: &str) -> u32 {
     row.map_or(NEWER_KIND, |&(_, bit)| bit as u32)
 }
 
-fn extent(value: &Value) -> Option<[u32; 3]> {
+pub(super) fn extent(value: &Value) -> Option<[u32; 3]> {
     let side = |name| read(&value[name]);
     read(value).or_else(|| Some([side("width")?, side("height")?, side("depth")?]))
 }

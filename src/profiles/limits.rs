@@ -59,13 +59,15 @@ pub(super) fn check_gpu_count(count: usize) -> Result<(), ProfileError> {
 
 /// Many profiles can share one block of capabilities, and each would read it again.
 pub(super) fn check_size_of_a_gpu(blocks: &[&Value]) -> Result<(), ProfileError> {
-    fn size(value: &Value) -> usize {
-        1 + members(value).map(|(_, member)| member).chain(items(value)).map(size).sum::<usize>()
-    }
-    if blocks.iter().copied().map(size).sum::<usize>() <= MAX_VALUES {
+    if blocks.iter().copied().map(count_values).sum::<usize>() <= MAX_VALUES {
         return Ok(());
     }
     Err(ProfileError::Damaged(format!("one GPU has more than {MAX_VALUES} values")))
+}
+
+pub(super) fn count_values(value: &Value) -> usize {
+    let inside = members(value).map(|(_, member)| member).chain(items(value));
+    1 + inside.map(count_values).sum::<usize>()
 }
 
 /// A name from a file, without anything that could move a terminal's cursor or reorder its text.

@@ -1,7 +1,7 @@
-//! Reads GPUs from files, to check an app against hardware that its author does not own.
-//! **Cargo feature `profiles`.**
+//! Reads GPUs from files, to check an app against hardware that its author does not own, and reads
+//! published [profiles](#profiles) as requirements. **Cargo feature `profiles`.**
 //!
-//! The result is the same [`GpuInfo`] that a driver gives, and
+//! A GPU from a file is the same [`GpuInfo`] that a driver gives, and
 //! [`Requirements::check`](crate::Requirements::check) judges it with the same planner.
 //!
 //! ```
@@ -85,7 +85,39 @@
 //!   before 1.2 has no colour spaces, so its formats are taken to be in sRGB.
 //! - gpuinfo's profiles leave out the optical-flow bit, so such a family looks like a copy engine.
 //!   Their names for phones are the phone's, not the GPU's.
-//! - The user's loader and instance extensions are taken to be new enough.
+//! - The user's loader is taken to be new enough, and to have the instance extensions that a device
+//!   extension depends on.
+//!
+//! # Profiles
+//!
+//! Khronos, Android and others publish sets of requirements as Vulkan Profiles JSON, such as
+//! `VP_KHR_roadmap_2022`. [`read_requirements`] and [`parse_requirements`] turn one into a
+//! [tier](crate::Requirements#tiers) with the profile's name, which an app can require, enable if
+//! available or prefer.
+//!
+//! | In the profile | In the tier |
+//! |---|---|
+//! | `api-version` | The version is required. Its patch number is ignored. |
+//! | parents | Each is required, from whichever file has it. |
+//! | a list inside `capabilities` | The first block that fits is taken, as with `a \| b`. |
+//! | `optionals` | Each block is an optional tier. |
+//! | features and device extensions | They are required and enabled. An extension that is core Vulkan on the GPU counts as present. |
+//! | `robustBufferAccess`, `robustImageAccess` and their `2` forms | They are checked and not enabled, because they cost speed. To enable one, ask for it as well. |
+//! | instance extensions | They are required and enabled, as described below. |
+//! | properties | Each is compared as its `limittype` in vk.xml says. One that has no such rule is unchecked, unless it is equal. |
+//! | formats | They are required with linear tiling, with optimal tiling and in buffers, as listed. |
+//! | queue families | The GPU must have such a family. No queue is made in it unless the app asks. |
+//! | anything that vulkano does not know | It is neither checked nor enabled. [`Verdict::unchecked`](crate::Verdict::unchecked) names it, and `build` logs a warning. |
+//!
+//! The instance exists before a profile is given, so `select` makes the instance and the surface
+//! again if the profile needs more instance extensions. It cannot if the instance is the app's own,
+//! or the app holds on to it. The GPU then lacks the profile, and the reason names the extension.
+//! Of the GPU files, only a Caps Viewer report is read for instance extensions. On the others they
+//! are unchecked.
+//!
+//! A profile may list `swapchain_maintenance1`. With that on, vulkano holds a swapchain to the image
+//! count of its present mode, and Mesa 25 and 26 need one more image for Mailbox. The presenter and
+//! [`swapchain_create_info`](crate::Ready::swapchain_create_info) allow for it.
 
 mod caps_viewer;
 mod description;
@@ -99,11 +131,13 @@ mod limits;
 mod mend;
 mod profile;
 mod properties;
+mod requirements;
 mod surface;
 mod text;
 mod value;
 
 pub use error::ProfileError;
+pub use requirements::{parse_requirements, read_requirements};
 
 use crate::{
     GpuInfo,
@@ -139,10 +173,15 @@ pub fn parse(contents: impl AsRef<[u8]>) -> Result<GpuInfo, ProfileError> {
 ///
 /// If the file cannot be read, or as for [`parse_all`].
 pub fn read_all(path: impl AsRef<Path>) -> Result<Vec<GpuInfo>, ProfileError> {
+    parse_all(read_bytes(path.as_ref())?)
+}
+
+/// Reads one byte more than a file may have, so that an endless one is refused.
+fn read_bytes(path: &Path) -> Result<Vec<u8>, ProfileError> {
     let mut bytes = Vec::new();
     let file = File::open(path).map_err(ProfileError::Io)?;
     file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(ProfileError::Io)?;
-    parse_all(&bytes)
+    Ok(bytes)
 }
 
 /// Reads every GPU that a file's contents describe: a text's in the order that it lists them, and

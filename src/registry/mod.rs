@@ -25,6 +25,11 @@ pub(crate) fn find_extension(name: &str) -> Option<&'static Extension> {
     Some(&table::EXTENSIONS[at])
 }
 
+#[cfg(feature = "profiles")]
+pub(crate) fn feature_names() -> impl Iterator<Item = &'static str> {
+    table::FEATURES.iter().map(|row| row.name)
+}
+
 /// The features that `extension` provides.
 pub(crate) fn features_of(extension: &str) -> impl Iterator<Item = &'static Feature> {
     table::FEATURES.iter().filter(move |row| row.extensions.contains(&extension))
