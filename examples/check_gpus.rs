@@ -33,6 +33,7 @@ usage: check_gpus [OPTION]... FILE_OR_FOLDER...
   --extension NAME  a device extension, such as VK_KHR_ray_query
   --queue NAME      a queue, by its function in vkstage::queue, such as compute
   --memory SIZE     the least device memory, such as 4GiB or 512MiB; a bare number is MiB
+  --dedicated SIZE  the least memory of the card's own, as on its box
   --profile NAME    a Vulkan profile, such as VP_KHR_roadmap_2022
   --profile-file F  a file that holds the profile or one of its parents; give one for each file
   -                 reads standard input";
@@ -61,6 +62,7 @@ impl Needs {
             "--extension" => so_far.require(profiles::extension(value)?),
             "--queue" => so_far.queue(selector(value)?),
             "--memory" => so_far.require(gpu::memory_at_least(bytes(value)?)),
+            "--dedicated" => so_far.require(gpu::dedicated_memory_at_least(bytes(value)?)),
             _ => return Err(USAGE.into()),
         };
         match option {
@@ -116,7 +118,7 @@ fn bytes(size: &str) -> Result<u64> {
         None => (size.strip_suffix("MiB").unwrap_or(size), 1 << 20),
     };
     let bytes = number.trim().parse().ok().and_then(|number: u64| number.checked_mul(unit));
-    Ok(bytes.ok_or("--memory takes a size like 4GiB or 512MiB")?)
+    Ok(bytes.ok_or("--memory and --dedicated take a size like 4GiB or 512MiB")?)
 }
 
 fn parse_args() -> Result<(Needs, Vec<PathBuf>)> {

@@ -10,9 +10,8 @@ use crate::{
     gpu::{
         Limits,
         driver::Driver,
-        facts::{Facts, Probed, Source},
+        facts::{Facts, Probed, Properties, Source},
         formats::{Coverage, Formats},
-        properties::Properties,
     },
     plan::{instance::mixed, version},
     registry,

@@ -1,12 +1,15 @@
 //! What a driver, a file or a test says about one GPU.
 
-use super::{Limits, SurfaceSupport, driver::Driver, formats::Formats, properties::Properties};
-use crate::{CallError, QueueFamily};
+use super::{Limits, SurfaceSupport, driver::Driver, formats::Formats};
+use crate::{
+    CallError, QueueFamily,
+    registry::{number::Numbers, properties::Property},
+};
 use smallvec::SmallVec;
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 use vulkano::{
     Version,
-    device::{DeviceExtensions, DeviceFeatures, physical::PhysicalDeviceType},
+    device::{DeviceExtensions, DeviceFeatures, DeviceProperties, physical::PhysicalDeviceType},
     instance::InstanceExtensions,
     memory::MemoryProperties,
 };
@@ -70,4 +73,25 @@ pub(crate) enum Source {
 pub(crate) struct Probed {
     pub memory: MemoryProperties,
     pub instance_extensions: InstanceExtensions,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Properties {
+    /// vulkano's own struct, which has no way to leave a core limit out.
+    pub whole: Option<Arc<DeviceProperties>>,
+    /// The values that a file gives, by their Vulkan names.
+    pub listed: BTreeMap<&'static str, Numbers>,
+}
+
+impl Properties {
+    pub fn of(whole: DeviceProperties) -> Self {
+        Self { whole: Some(Arc::new(whole)), listed: BTreeMap::new() }
+    }
+
+    pub fn get(&self, property: &'static Property) -> Option<Numbers> {
+        property.spellings().find_map(|spelling| {
+            let listed = self.listed.get(spelling.name).cloned();
+            listed.or_else(|| (spelling.get)(self.whole.as_ref()?))
+        })
+    }
 }

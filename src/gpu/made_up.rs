@@ -1,6 +1,11 @@
 //! Describes a GPU by hand, so that an app can test its requirements with no driver.
 
-use super::{Limits, driver::Driver, facts::Facts, formats::Coverage, properties::Properties};
+use super::{
+    Limits,
+    driver::Driver,
+    facts::{Facts, Properties},
+    formats::Coverage,
+};
 use crate::{GpuInfo, QueueFamily};
 use vulkano::{
     Version,

@@ -39,7 +39,7 @@ pub(crate) mod key;
 pub(crate) mod limits;
 mod made_up;
 mod order;
-pub(crate) mod properties;
+mod properties;
 mod surface;
 
 #[doc(inline)]

@@ -1,36 +1,14 @@
-//! A GPU's properties, each of which may be absent or unknown.
+//! Reads one of a GPU's properties, which may be absent or unknown.
 
 use crate::{
     GpuInfo,
     registry::{
         self,
-        number::{Field, Numbers},
+        number::Field,
         properties::{self, Property},
     },
 };
-use std::{collections::BTreeMap, sync::Arc};
 use vulkano::device::DeviceProperties;
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Properties {
-    /// vulkano's own struct, which has no way to leave a core limit out.
-    pub whole: Option<Arc<DeviceProperties>>,
-    /// The values that a file gives, by their Vulkan names.
-    pub listed: BTreeMap<&'static str, Numbers>,
-}
-
-impl Properties {
-    pub fn of(whole: DeviceProperties) -> Self {
-        Self { whole: Some(Arc::new(whole)), listed: BTreeMap::new() }
-    }
-
-    pub fn get(&self, property: &'static Property) -> Option<Numbers> {
-        property.spellings().find_map(|spelling| {
-            let listed = self.listed.get(spelling.name).cloned();
-            listed.or_else(|| (spelling.get)(self.whole.as_ref()?))
-        })
-    }
-}
 
 impl GpuInfo {
     /// Whether it is known to have neither the version nor an extension that brings `property`.

@@ -204,7 +204,7 @@ mod tests {
         let needs = Requirements::new().require(ray_query);
         let verdict = judge(needs, Version::V1_3, |facts| facts.unchecked_features = ray_query);
         assert!(matches!(verdict.reasons(), [Reason::Dependency { of: "rayQuery", .. }]));
-        assert_eq!(verdict.gpu().has_features(&ray_query), None);
+        assert_eq!(verdict.gpu().has_features(&ray_query), Some(false));
     }
 
     #[test]

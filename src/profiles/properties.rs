@@ -2,7 +2,7 @@
 
 use super::value::{constant, flags, items, members, read};
 use crate::{
-    gpu::{facts::Facts, properties::Properties},
+    gpu::facts::{Facts, Properties},
     registry::{
         self,
         number::{Kind, Number, Numbers},

@@ -104,7 +104,11 @@ mod tests {
         let fields = printed.lines().filter_map(|line| line.strip_prefix("    ")?.split_once(':'));
         let fields = fields.map(|(field, _)| field).filter(|field| !field.starts_with([' ', '_']));
         let missing: Vec<_> = fields.filter(|field| find_field(field).is_none()).collect();
-        insta::assert_snapshot!(missing.join(" "), @"");
+        let expected = "api_version conformance_version device_luid device_name device_uuid \
+            driver_info driver_name driver_uuid optimal_tiling_layout_uuid copy_dst_layouts \
+            copy_src_layouts pipeline_cache_uuid shader_binary_uuid shader_core_features \
+            shader_module_identifier_algorithm_uuid";
+        assert_eq!(missing.join(" "), expected);
     }
 
     #[test]

@@ -1,10 +1,10 @@
 //! What an app needs of a GPU, as a value.
 
-mod kinds;
+mod verbs;
 
-pub use kinds::{CapabilitySet, Preference, Requirement};
+pub use verbs::{CapabilitySet, Preference, Requirement};
 
-use crate::{GpuInfo, Predicate, gpu::Ranking, queue::Request, sealed::Seal};
+use crate::{GpuInfo, Predicate, gpu::Ranking, queue::Request};
 use std::{ops::BitOr, slice, sync::Arc};
 use vulkano::{Version, format::Format, swapchain::ColorSpace};
 
@@ -68,54 +68,6 @@ pub(crate) enum Item {
     PreferredTier(Tier),
     PreferredMatch(Predicate<GpuInfo>),
     Ranking(Ranking),
-}
-
-impl Requirements {
-    /// Requires only what presenting always does.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Gives it a name for reports and the log, as a [tier](Self#tiers) should have.
-    pub fn named(self, name: impl Into<String>) -> Self {
-        Self { name: Some(name.into()), ..self }
-    }
-
-    /// The name that it was given, if any.
-    pub fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
-    /// Rejects a GPU that lacks `requirement`. See [`Requirement`] for the kinds.
-    pub fn require(mut self, requirement: impl Requirement) -> Self {
-        requirement.add_to(&mut self, Seal);
-        self
-    }
-
-    /// Enables each feature or extension in `set` that the GPU has, or a whole [tier](Self#tiers) if
-    /// the GPU has all of it. It never rejects a GPU.
-    pub fn enable_if_available(mut self, set: impl CapabilitySet) -> Self {
-        set.offer_to(&mut self, Seal);
-        self
-    }
-
-    /// Orders the fit GPUs. Earlier preferences weigh more. It never rejects a GPU.
-    pub fn prefer(mut self, preference: impl Preference) -> Self {
-        preference.add_to(&mut self, Seal);
-        self
-    }
-
-    /// Asks for a queue, by a [selector](crate::queue) or a [`Request`]. Passing one value twice,
-    /// or a clone of it, asks once. Each call that refines a selector, such as `exclusive`, makes a
-    /// new request.
-    pub fn queue(self, request: impl Into<Request>) -> Self {
-        self.with(Item::Queue(request.into()))
-    }
-
-    /// Creates every queue of every family, not only those asked for.
-    pub fn all_queues(self) -> Self {
-        self.with(Item::AllQueues)
-    }
 }
 
 /// What the planner reads.

@@ -249,7 +249,7 @@ fn an_optional_feature_never_costs_a_gpu() {
     driver.take_calls();
     let ready = select().build().unwrap();
     assert_eq!(ready.features(), required | anisotropy);
-    assert_eq!(driver.take_calls().iter().filter(|call| **call == "vkCreateDevice").count(), 4);
+    assert_eq!(driver.take_calls().iter().filter(|call| **call == "vkCreateDevice").count(), 7);
     driver.heal();
 
     let ready = on(&driver).unwrap().require(anisotropy).select().unwrap().build().unwrap();

@@ -17,6 +17,7 @@ mod renderer;
 mod setup;
 mod support;
 mod surfaces;
+mod tiers;
 #[cfg(feature = "profiles")]
 mod vulkaninfo;
 mod work;

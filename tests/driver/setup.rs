@@ -281,8 +281,8 @@ fn the_presenters_options_come_unasked_and_cost_nothing() {
     });
     assert!(!with_presenter(switched_off).extensions().ext_swapchain_maintenance1);
 
-    driver
-        .fail(testkit::Fault::new("vkCreateDevice", ash::vk::Result::ERROR_UNKNOWN).once_after(0));
+    let fault = testkit::Fault::new("vkCreateDevice", ash::vk::Result::ERROR_UNKNOWN);
+    (0..3).for_each(|_| driver.fail(fault.clone().once_after(0)));
     let ready = with_presenter(selected);
     assert!(!is_on(&ready) && !ready.extensions().khr_swapchain_mutable_format);
     // They are the first thing to go, so the app keeps its own option and hears of nothing.

@@ -49,6 +49,17 @@ fn assert_same_abilities(read: &GpuInfo, live: &GpuInfo) {
     assert_eq!(read.extensions(), live.extensions());
     assert_eq!(limits(read), limits(live));
     assert_eq!(read.queue_families(), live.queue_families());
+    let later = |gpu: &GpuInfo| {
+        let all = gpu.properties().unwrap();
+        let subgroups = (all.subgroup_size, all.subgroup_supported_stages);
+        (
+            subgroups,
+            all.supported_depth_resolve_modes,
+            all.max_buffer_size,
+            all.max_push_descriptors,
+        )
+    };
+    assert_eq!(later(read), later(live));
 }
 
 #[test]

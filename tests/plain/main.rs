@@ -9,9 +9,11 @@ mod limits;
 mod predicates;
 #[cfg(feature = "profiles")]
 mod profiles;
+mod properties;
 mod queues;
 mod ranking;
 mod readme;
+mod tiers;
 
 use proptest::test_runner::{Config, RngSeed};
 use vkstage::{

@@ -1,14 +1,16 @@
 //! Turns one block of a profile's `capabilities` into requirements.
 
-use super::{Problem, property};
+use super::{
+    draft::{Draft, Problem, invalid},
+    property,
+};
 use crate::{
     GpuInfo, Predicate, QueueFamily, Reason, Requirements,
     gpu::{self, formats::Tiling},
     profiles::{
         description, families,
-        limits::printable,
         properties::GROUPS,
-        value::{Names, constant, members, read as read_value},
+        value::{members, read as read_value},
     },
     registry::{self, Feature, spellings},
     requirements::Item,
@@ -21,71 +23,37 @@ use vulkano::{device::QueueFlags, format::FormatFeatures};
 const ROBUSTNESS: [&str; 4] =
     ["robustBufferAccess", "robustBufferAccess2", "robustImageAccess", "robustImageAccess2"];
 
-/// What a block has asked for so far.
-#[derive(Default)]
-pub(super) struct Block(Vec<Item>);
-
 pub(super) fn read(json: &Value) -> Result<Requirements, Problem> {
-    let mut block = Block::default();
+    let mut draft = Draft::default();
     for (section, contents) in object("the block", json)? {
         let read_entry = match section {
-            "extensions" => Block::extension,
-            "features" => Block::features,
-            "properties" => Block::properties,
-            "formats" => Block::format,
+            "extensions" => Draft::extension,
+            "features" => Draft::features,
+            "properties" => Draft::properties,
+            "formats" => Draft::format,
             "queueFamiliesProperties" => {
                 let families = contents.as_array().ok_or("the queue families are not a list")?;
-                families.iter().try_for_each(|structs| block.queue_family(structs))?;
+                families.iter().try_for_each(|structs| draft.queue_family(structs))?;
                 continue;
             }
             _ => {
-                block.unknown(section);
+                draft.unknown(section);
                 continue;
             }
         };
         for (name, value) in object(section, contents)? {
-            read_entry(&mut block, name, value)?;
+            read_entry(&mut draft, name, value)?;
         }
     }
-    Ok(block.0.into_iter().fold(Requirements::new(), Requirements::with))
+    Ok(draft.finish())
 }
 
-impl Block {
-    pub fn require(&mut self, test: Predicate<GpuInfo>) {
-        self.0.push(Item::Predicate(test));
-    }
-
-    /// Makes every verdict list `what` as unchecked.
-    pub fn unchecked(&mut self, what: &str, why: &'static str) {
-        self.require(Predicate::explained_leaf(printable(what), |_| None, move |_| why.into()));
-    }
-
-    pub fn unknown(&mut self, what: &str) {
-        self.unchecked(what, "vulkano does not know it");
-    }
-
-    /// The union of a list of flags. Each that `is_known` denies is left out, and is unchecked.
-    pub fn known_bits(
-        &mut self,
-        of: &str,
-        flags: &Value,
-        names: Names,
-        is_known: impl Fn(u64) -> bool,
-    ) -> Result<u64, Problem> {
-        let mut all = 0;
-        for flag in flags.as_array().ok_or_else(|| invalid(of))? {
-            match constant(flag, names).filter(|&bits| is_known(bits)) {
-                Some(bits) => all |= bits,
-                None => self.unknown(&format!("{} in {of}", flag.as_str().ok_or(invalid(of))?)),
-            }
-        }
-        Ok(all)
-    }
-
+/// A method for each section of a block.
+impl Draft {
     fn extension(&mut self, name: &str, revision: &Value) -> Result<(), Problem> {
         let revision = read_value::<u32>(revision).ok_or_else(|| invalid(name))?;
         match registry::find_extension(name) {
-            Some(extension) => self.0.push(Item::Required(vec![extension.name])),
+            Some(extension) => self.push(Item::Required(vec![extension.name])),
             None => self.unknown(name),
         }
         if revision > 1 {
@@ -113,7 +81,7 @@ impl Block {
 
     fn feature(&mut self, feature: &'static Feature) {
         if !ROBUSTNESS.contains(&feature.name) {
-            return self.0.push(Item::Required(vec![feature.name]));
+            return self.push(Item::Required(vec![feature.name]));
         }
         self.require(Predicate::explained_leaf(
             feature.name.into(),
@@ -126,7 +94,7 @@ impl Block {
     /// extension may still have the feature through the newer one.
     fn feature_of_a_newer_extension(&mut self, feature: &'static Feature) {
         if !ROBUSTNESS.contains(&feature.name) {
-            self.0.push(Item::Optional(vec![feature.name]));
+            self.push(Item::Optional(vec![feature.name]));
         }
         self.require(Predicate::explained_leaf(
             feature.name.into(),
@@ -229,8 +197,4 @@ fn object<'a>(
     value: &'a Value,
 ) -> Result<impl Iterator<Item = (&'a str, &'a Value)> + use<'a>, Problem> {
     if value.is_object() { Ok(members(value)) } else { Err(invalid(name)) }
-}
-
-pub(super) fn invalid(name: &str) -> Problem {
-    format!("{} has a value of the wrong kind", printable(name))
 }

@@ -1,6 +1,7 @@
 //! Reads a Vulkan profile as requirements: its parents, and which of its blocks must hold.
 
 mod block;
+mod draft;
 mod property;
 
 use super::{
@@ -10,6 +11,7 @@ use super::{
     value::{items, members},
 };
 use crate::Requirements;
+use draft::Problem;
 use serde_json::Value;
 use std::{collections::HashSet, path::Path};
 use vulkano::Version;
@@ -71,16 +73,13 @@ pub fn parse_requirements(
     from_files(files, name)
 }
 
-/// What is wrong with a profile, in words.
-type Problem = String;
-
 fn from_files(
     files: impl Iterator<Item = Result<Value, Problem>>,
     name: &str,
 ) -> Result<Requirements, ProfileError> {
-    let read = files.collect::<Result<Vec<_>, _>>().and_then(|files| {
-        Reader { files: &files, ..Reader::default() }.profile(name)
-    });
+    let read = files
+        .collect::<Result<Vec<_>, _>>()
+        .and_then(|files| Reader { files: &files, ..Reader::default() }.profile(name));
     read.map_err(|problem| ProfileError::Requirements { profile: printable(name), problem })
 }
 
@@ -173,7 +172,8 @@ impl<'a> Reader<'a> {
         // Even an empty block takes some planning.
         self.values += count_values(block).max(32);
         at_most(self.values, MAX_VALUES, "values")?;
-        let read = block::read(block).map_err(|problem| format!("in the block {shown:?}, {problem}"));
+        let read =
+            block::read(block).map_err(|problem| format!("in the block {shown:?}, {problem}"));
         Ok(read?.named(shown))
     }
 

@@ -1,9 +1,6 @@
 //! Turns a property in a profile into tests, by the `limittype` that vk.xml gives the property.
 
-use super::{
-    Problem,
-    block::{Block, invalid},
-};
+use super::draft::{Draft, Problem, invalid};
 use crate::{
     GpuInfo, Predicate,
     gpu::{self, bound::Bound},
@@ -17,18 +14,18 @@ use crate::{
 use serde_json::Value;
 
 pub(super) fn require(
-    block: &mut Block,
+    draft: &mut Draft,
     struct_name: &str,
     name: &str,
     value: &Value,
 ) -> Result<(), Problem> {
     let Some(property) = properties::find(name) else {
-        block.unchecked(name, "vulkano does not know it as a number or as flags");
+        draft.unchecked(name, "vulkano does not know it as a number or as flags");
         return Ok(());
     };
     let is_nvidias = |extension: &&str| extension.starts_with("VK_NV_");
     if struct_name.ends_with("NV") && !property.extensions.iter().all(is_nvidias) {
-        block.unchecked(name, "vulkano has one field for this and for the standard property");
+        draft.unchecked(name, "vulkano has one field for this and for the standard property");
         return Ok(());
     }
     let elements = elements(property, value);
@@ -38,24 +35,24 @@ pub(super) fn require(
     // A version that is newer than vulkano has the property without its extension.
     let may_be_core = property.core.is_none() && struct_name.starts_with("VkPhysicalDeviceVulkan1");
     for (at, element) in elements.into_iter().enumerate().filter(|(_, json)| !json.is_null()) {
-        let Some(wanted) = known_value(block, property, element)? else { continue };
+        let Some(wanted) = known_value(draft, property, element)? else { continue };
         for test in property.limit_type.split(',').map(|rule| test(rule, property, at, wanted)) {
-            block.require(if may_be_core { test | unknown_if_lacking(property) } else { test });
+            draft.require(if may_be_core { test | unknown_if_lacking(property) } else { test });
         }
     }
     Ok(())
 }
 
-/// The value, without what vulkano does not know. `block` then lists that as unchecked.
+/// The value, without what vulkano does not know. `draft` then lists that as unchecked.
 fn known_value(
-    block: &mut Block,
+    draft: &mut Draft,
     property: &'static Property,
     json: &Value,
 ) -> Result<Option<Number>, Problem> {
     let is_known = |number| (property.known_part)(number) == Some(number);
     if property.kind == Kind::Flags && json.is_array() {
         let is_known = |bits: u64| is_known(Number::Whole(bits.into()));
-        let bits = block.known_bits(property.name, json, PROPERTY_CONSTANTS, is_known)?;
+        let bits = draft.known_bits(property.name, json, PROPERTY_CONSTANTS, is_known)?;
         return Ok(Some(Number::Whole(bits.into())));
     }
     let is_a_name = matches!(property.kind, Kind::Flags | Kind::Constant) && json.is_string();
@@ -63,7 +60,7 @@ fn known_value(
     match number(kind, json) {
         Some(number) if is_known(number) => return Ok(Some(number)),
         None if !is_a_name => return Err(invalid(property.name)),
-        _ => block.unknown(&format!("{json} as {}", property.name)),
+        _ => draft.unknown(&format!("{json} as {}", property.name)),
     }
     Ok(None)
 }

@@ -6,6 +6,8 @@ mod harm;
 mod input;
 mod pastes;
 mod profile;
+mod properties;
+mod requirements;
 mod rule;
 mod text;
 
