@@ -9,8 +9,8 @@ pub(crate) enum Class {
     Integrated,
     Virtual,
     Other,
-    /// Vulkan on top of another API. It claims the type of the GPU beneath, whose own driver is
-    /// usually listed too.
+    /// A driver that runs Vulkan on top of another API. It claims the type of the real GPU, which is
+    /// usually listed a second time with its own, faster driver.
     Layered,
     Software,
 }

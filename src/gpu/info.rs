@@ -262,7 +262,7 @@ impl GpuInfo {
         self.facts.leeway
     }
 
-    /// Such as 22 for Mesa 22.3. `None` if the driver is not Mesa's.
+    /// The major version of Mesa, such as 22 for Mesa 22.3. `None` if the driver is not Mesa's.
     pub(crate) fn mesa_release(&self) -> Option<u32> {
         self.facts.driver.info.as_ref()?.strip_prefix("Mesa ")?.split('.').next()?.parse().ok()
     }
@@ -279,7 +279,8 @@ impl GpuInfo {
         self.facts.driver.id()
     }
 
-    /// Whether its driver says that it has not passed Khronos's tests, whose versions start at 1.
+    /// Whether its driver says that it has not passed Khronos's conformance tests. Versions of those
+    /// tests start at 1, so a `conformanceVersion` of 0 says so.
     pub(crate) fn is_nonconformant(&self) -> bool {
         matches!(self.facts.conformance, Some([0, ..]))
     }

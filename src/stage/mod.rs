@@ -33,7 +33,7 @@ pub use with_surface::WithSurface;
 /// | [`Builder<Selected>`](#after-selecting) | a GPU meets every requirement on that surface, and its queues are planned | [`build`](#method.build), [`build_with_presenter`](Self::build_with_presenter) |
 /// | [`Ready`] | the device and its queues exist | |
 ///
-/// Each step consumes the last. An app rarely names the stages, but they show up in compiler
+/// Each step consumes the stage before it. An app rarely names the stages, but they show up in compiler
 /// errors, which say what call is missing.
 ///
 /// ```

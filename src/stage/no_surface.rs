@@ -85,7 +85,7 @@ impl Builder<NoSurface> {
     }
 
     /// Sets the least severe validation message to log and keep. The default is `Warn`, or `Info`
-    /// with the debug-printf check, whose output has that level.
+    /// with the debug-printf check, whose output has that level. With `Off`, errors are only counted.
     ///
     /// ```
     /// use vkstage::{Builder, Validation};
@@ -170,7 +170,8 @@ impl Builder<NoSurface> {
     )]
     pub fn probe(&self) -> Result<System> {
         let mut settings = self.0.settings.clone();
-        // So that `Requirements::check` finds that these GPUs can have a swapchain.
+        // The swapchain extension depends on this one. Without it, `Requirements::check` would
+        // reject every GPU that is listed here.
         settings.request.optional.extensions.khr_surface = true;
         Vulkan::describe(&settings)
     }
@@ -205,7 +206,7 @@ impl Builder<NoSurface> {
         let attributes = plan::window::prepare(attributes, &self.0.settings.app_name)?;
         let is_transparent = attributes.transparent;
         let builder = self.open(extension_for(event_loop)?, || {
-            // winit unwraps the window system's answer to some attributes.
+            // winit panics if the window system refuses certain attributes.
             let window =
                 catch_panic(|| event_loop.create_window(attributes)).map_err(Error::Window)?;
             Ok(Handles(Arc::new(window.map_err(|error| Error::Window(error.to_string()))?)))

@@ -1,7 +1,7 @@
 //! Makes the compiler say which call is missing.
 //!
-//! Each stage gets a hidden stand-in for the other stages' methods. None can be called, because it
-//! needs a trait that nothing implements, and that trait carries the message.
+//! Each stage gets a hidden stand-in for each method of the other stages. No stand-in can be called,
+//! because it needs a trait that nothing implements. The compiler then shows that trait's message.
 
 use super::{Builder, NoSurface, Selected, WithSurface};
 
@@ -28,8 +28,9 @@ macro_rules! refuse {
     ($stage:ty, needs $missing:ident: $($method:ident)*) => {
         #[doc(hidden)]
         impl Builder<$stage> {
-            // With `for<'a>`, the bound is checked at each call and not here. With the return type,
-            // it is checked before the arguments are, so there is just the one error.
+            // `for<'a>` makes the compiler check the bound at each call, and not here. Naming the
+            // trait in the return type makes it check the bound before the arguments, so the call
+            // gets this one error and none about its arguments.
             $(pub fn $method(self) -> <Self as $missing>::Next where for<'a> Self: $missing {
                 Self::next()
             })*

@@ -1,11 +1,13 @@
 //! Gives an instance [messengers](Messenger) that hear it from its first call to its last.
 //!
-//! vulkano has no place for either end. Its create-info takes only its own callback. And Vulkan
-//! forbids destroying a messenger while another thread is in a call, so the one safe moment is when
-//! the last `Arc<Instance>` goes, which may be the app's.
+//! vulkano offers no way to do that. Its create-info takes only vulkano's own kind of callback, so
+//! ours could not hear the instance being created. And Vulkan forbids destroying a messenger while
+//! another thread is in a Vulkan call, so the one safe moment to destroy ours is when the last
+//! `Arc<Instance>` is dropped. The app may hold that one.
 //!
-//! So `Instance::new` is lent a library in which `vkCreateInstance` and `vkDestroyInstance` lead
-//! here first. The finished instance keeps the second hook, and gets the real library back.
+//! So `Instance::new` is lent a library whose `vkCreateInstance` and `vkDestroyInstance` are the
+//! hooks in this file, which call the real functions. The finished instance keeps the hook for
+//! `vkDestroyInstance`, and gets the real library back.
 
 use super::messenger::{Attached, Messenger};
 use crate::{CallError, Error, Result, driver::call::guarded};
@@ -23,20 +25,23 @@ use vulkano::{
     library::Loader,
 };
 
+/// What the hooks need while this thread is creating an instance.
 #[derive(Clone)]
 struct Creation {
     library: Arc<VulkanLibrary>,
     messengers: Vec<Arc<Messenger>>,
 }
 
+/// What `on_destroy` needs for one instance.
 struct Live {
     destroy: vk::PFN_vkDestroyInstance,
     attached: Option<Attached>,
-    /// They hear `vkDestroyInstance` too.
-    _chained: Vec<Arc<Messenger>>,
+    /// The messengers that were in the instance's create-info. The loader calls them during
+    /// `vkDestroyInstance` too, so they must live until then.
+    _from_create_info: Vec<Arc<Messenger>>,
 }
 
-// Vulkan's functions carry no context of ours, so the hooks find it here.
+// Vulkan's functions have no argument for data of ours, so the hooks find theirs in these statics.
 thread_local! {
     static CREATION: RefCell<Option<Creation>> = const { RefCell::new(None) };
 }
@@ -61,8 +66,8 @@ pub(super) fn create_instance(
     let mut instance = created?;
     restore_library(&mut instance, library)?;
     if let Some(messenger) = always.filter(|_| can_hear) {
-        // SAFETY: the extension is enabled. `on_destroy` drops this just before the instance, and
-        // runs only when nothing else refers to that.
+        // SAFETY: the extension is enabled. `on_destroy` drops the messenger just before it destroys
+        // the instance, and by then nothing else refers to the instance.
         let attached = unsafe { messenger.attach(&instance) }?;
         live().entry(instance.handle()).and_modify(|live| live.attached = Some(attached));
     }
@@ -106,7 +111,8 @@ unsafe impl Loader for Hooked {
             let hook = match CStr::from_ptr(name).to_bytes() {
                 b"vkCreateInstance" => on_create as *const (),
                 b"vkDestroyInstance" => on_destroy as *const (),
-                // Asking these again would make the loader read every manifest again.
+                // The real library has these answers already. Asking the loader would make it read
+                // every driver's manifest again.
                 b"vkEnumerateInstanceVersion" => known_version as *const (),
                 b"vkEnumerateInstanceExtensionProperties" => known_extensions as *const (),
                 _ => return self.0.get_instance_proc_addr(instance, name),
@@ -132,7 +138,7 @@ unsafe extern "system" fn on_create(
         {
             let destroy =
                 mem::transmute::<unsafe extern "system" fn(), vk::PFN_vkDestroyInstance>(real);
-            live().insert(*out, Live { destroy, attached: None, _chained: messengers });
+            live().insert(*out, Live { destroy, attached: None, _from_create_info: messengers });
         }
         result
     })

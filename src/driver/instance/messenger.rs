@@ -1,5 +1,7 @@
-//! Debug messengers with a callback of our own. vulkano 0.35's panics on text that is not UTF-8,
-//! and the loader's need not be: it quotes paths, and cuts each message at 511 bytes.
+//! Debug messengers with a callback of our own.
+//!
+//! vulkano 0.35's callback panics on text that is not UTF-8. The loader's text need not be UTF-8,
+//! because it quotes paths, and cuts each message at 511 bytes.
 
 use crate::{
     CallError,
@@ -40,7 +42,7 @@ pub(super) struct Messenger {
 }
 
 impl Messenger {
-    /// `hear` runs in the middle of a Vulkan call, and must make no other.
+    /// `hear` runs in the middle of a Vulkan call, and must make no Vulkan call itself.
     pub fn new(
         kinds: Kind,
         is_wanted: impl Fn(Level) -> bool,
@@ -51,7 +53,7 @@ impl Messenger {
         Arc::new(Self { severity, kinds, hear: Box::new(hear) })
     }
 
-    /// It points to `self`, which must outlive whatever is made from it.
+    /// The create-info points to `self`, so `self` must outlive any messenger made from it.
     pub fn info(&self) -> vk::DebugUtilsMessengerCreateInfoEXT<'static> {
         vk::DebugUtilsMessengerCreateInfoEXT::default()
             .message_severity(self.severity)
@@ -62,8 +64,8 @@ impl Messenger {
 
     /// # Safety
     ///
-    /// `instance` has `VK_EXT_debug_utils`. The result is dropped before it, at a time when no
-    /// other thread can be in one of its calls.
+    /// `instance` has `VK_EXT_debug_utils`. The result is dropped before the instance is destroyed,
+    /// at a time when no other thread can be in a call on that instance.
     pub unsafe fn attach(self: Arc<Self>, instance: &Instance) -> Result<Attached, CallError> {
         let functions = &instance.fns().ext_debug_utils;
         let create = functions.create_debug_utils_messenger_ext;
@@ -86,7 +88,7 @@ pub(super) struct Attached {
 
 impl Drop for Attached {
     fn drop(&mut self) {
-        // SAFETY: the promise that was made to `attach`.
+        // SAFETY: the caller of `attach` promised that the instance is alive and not in use.
         unsafe { (self.destroy)(self.instance, self.handle, ptr::null()) };
     }
 }
@@ -110,7 +112,7 @@ unsafe extern "system" fn callback(
         id: id.map(CStr::to_string_lossy),
         text: text.unwrap_or_default().to_string_lossy(),
     };
-    // The app's logger may panic, and that cannot unwind into the loader.
+    // The app's logger may panic, and a panic must not unwind into the loader.
     let _ = catch_panic(|| (messenger.hear)(heard));
     vk::FALSE
 }

@@ -36,7 +36,7 @@ impl Settings {
         }
     }
 
-    /// Takes the user's word on validation, if the app has not given its own.
+    /// Reads `VKSTAGE_VALIDATION`, unless the app has made its own choice of validation.
     pub(super) fn with_users_validation(&self) -> Self {
         let mut settings = self.clone();
         if self.request.validation.is_none()

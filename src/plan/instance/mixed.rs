@@ -22,7 +22,8 @@ pub(crate) fn needs_xcb<'a>(mut all: impl Iterator<Item = &'a GpuInfo> + Clone) 
     drivers.any(|driver| Some(driver) != first) && !all.all(has_xlib)
 }
 
-/// The extension for `api`, if the loader has it from another of `all` than `gpu`'s own driver.
+/// The surface extension for `api`, if `gpu`'s own driver lacks it and the driver of another GPU in
+/// `all` may have it. The loader then offers the extension, though `gpu` cannot use it.
 pub(crate) fn borrowed_extension<'a>(
     gpu: &GpuInfo,
     mut all: impl Iterator<Item = &'a GpuInfo>,
@@ -31,6 +32,7 @@ pub(crate) fn borrowed_extension<'a>(
     gap(gpu, api).filter(|_| all.any(|other| gap(other, api).is_none()))
 }
 
+/// The surface extension for `api`, if `gpu`'s driver is known to lack it.
 fn gap(gpu: &GpuInfo, api: SurfaceApi) -> Option<&'static str> {
     match api {
         SurfaceApi::Xlib if gpu.raw_driver_id()? == DriverId::GOOGLE_SWIFTSHADER => {

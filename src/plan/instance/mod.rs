@@ -50,7 +50,8 @@ fn extend_unique<T: PartialEq>(list: &mut Vec<T>, items: impl Iterator<Item = T>
     }
 }
 
-/// `offered` is what the loader and the chosen layers offer between them.
+/// The instance extensions to enable. `offered` is what the loader and the chosen layers offer
+/// between them.
 pub(crate) fn extensions(
     request: &InstanceRequest,
     validates: bool,
@@ -73,7 +74,7 @@ pub(crate) fn extensions(
             // vulkano needs it to list present modes on GPUs with exclusive full screen.
             khr_get_surface_capabilities2: may_present,
             ext_swapchain_colorspace: may_present,
-            // For the presenter, which has present fences wherever the GPU does.
+            // The presenter needs it to use present fences, on the GPUs that have them.
             ext_surface_maintenance1: may_present,
             ext_debug_utils: validates,
             ext_validation_features: validates && !optional.checks.is_empty(),
@@ -82,8 +83,8 @@ pub(crate) fn extensions(
     let mut enabled = InstanceExtensions::empty();
     let mut add = |name| closure(name, offered, version).map(|set| enabled |= set).is_some();
     let mut names: Vec<_> = registry::names(required).filter(|name| !add(name)).collect();
-    // Never both: with XCB's enabled, Mesa 22's device-select layer connects to the X server for
-    // each listing of the GPUs, which costs 2% of start-up.
+    // Only one of the two X11 surface extensions is enabled. With XCB's, Mesa 22's device-select
+    // layer connects to the X server for each listing of the GPUs, which costs 2% of start-up.
     let (own, other) = (request.surface, stand_in(request.surface));
     if !registry::names(own).chain(registry::names(other)).any(add) {
         names.extend(registry::names((own | other) - required));
@@ -95,8 +96,8 @@ pub(crate) fn extensions(
     Ok(optional.fold(enabled, |all, set| all | set))
 }
 
-/// Adds to `request` what the fit GPUs' plans count on, and an instance whose `max_api_version` is
-/// `limit` lacks. Returns whether there was anything.
+/// Adds to `request` the instance extensions and the version that the fit GPUs' plans need. Returns
+/// whether that is more than the present instance has, whose `max_api_version` is `limit`.
 pub(crate) fn widen(request: &mut InstanceRequest, report: &Report, limit: Version) -> bool {
     let mut is_wider = false;
     for verdict in report.ranking() {
@@ -108,7 +109,8 @@ pub(crate) fn widen(request: &mut InstanceRequest, report: &Report, limit: Versi
     is_wider
 }
 
-/// What can make a surface where its `own` extension is missing: on X11, the other library's.
+/// The extension that can make the surface if the window's `own` is missing. Only X11 has one:
+/// XCB's extension can stand in for Xlib's, and the other way round.
 pub(crate) fn stand_in(own: InstanceExtensions) -> InstanceExtensions {
     InstanceExtensions {
         khr_xcb_surface: own.khr_xlib_surface,
@@ -117,7 +119,8 @@ pub(crate) fn stand_in(own: InstanceExtensions) -> InstanceExtensions {
     }
 }
 
-/// An extension with all that it depends on, if all of that is there.
+/// The extension `name` and every extension that it depends on. `None` unless each of them is
+/// offered, or is part of Vulkan `version`.
 fn closure(
     name: &str,
     mut offered: InstanceExtensions,

@@ -49,7 +49,7 @@ impl Layer {
 pub(crate) struct InstanceRequest {
     /// The app's own choice, if it has made one.
     pub validation: Option<Validation>,
-    /// The user's choice, which counts otherwise.
+    /// The user's choice, from `VKSTAGE_VALIDATION`. It counts only if the app has made none.
     pub users_validation: Option<bool>,
     /// The version that the app requires of a GPU, once that is known.
     pub version: Version,
@@ -75,7 +75,8 @@ pub(crate) fn parse_switch(value: &str) -> Option<bool> {
     }
 }
 
-/// It is `pub` to appear in a hidden method; this module is private.
+/// The required or the optional half of a request. It is `pub` only because a hidden method of
+/// [`InstanceRequirement`] takes it, and other crates cannot name it.
 #[derive(Clone, Debug, Default)]
 pub struct Parts {
     pub(crate) layers: Vec<String>,
