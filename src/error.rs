@@ -12,7 +12,10 @@ use winit::error::EventLoopError;
 /// A result whose error is vkstage's [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a step failed, in words meant for the person running the app.
+/// Why a step failed.
+///
+/// Where the machine is at fault, as when no GPU fits, the message is meant for the person running the
+/// app. Where the app has misused the crate, it is meant for the programmer.
 ///
 /// When start-up fails, the message also names what on the machine may be behind it: the implicit
 /// layers that are loaded, such as overlays, and the loader's variables that are set.
@@ -220,9 +223,17 @@ pub enum Error {
     #[error("the work presents the frame itself: leave `then_swapchain_present` out")]
     PresentInWork,
 
-    /// [`present`](crate::Presenter::present) was given work that may not use one of its resources
-    /// now. It was not submitted.
-    #[error("the frame's work cannot use {resource}: {problem}")]
+    /// The closure given to [`Ready::submit`](crate::Ready::submit) failed. Nothing was submitted.
+    #[error("recording the commands failed: {message}")]
+    #[non_exhaustive]
+    Recording {
+        /// What the closure's error said.
+        message: String,
+    },
+
+    /// [`present`](crate::Presenter::present) or [`submit`](crate::Ready::submit) was given commands
+    /// that may not use one of their resources now. Those commands were not submitted.
+    #[error("the commands cannot use {resource}: {problem}")]
     #[non_exhaustive]
     ResourceUnavailable {
         /// The buffer or image, and the command that first uses it.
@@ -231,7 +242,7 @@ pub enum Error {
         problem: &'static str,
     },
 
-    /// [`present`](crate::Presenter::present) was given a pass that uses the image, or a chain that
+    /// [`present`](crate::Presenter::present) was given commands that use the image, or a chain that
     /// ends, on a queue family which does not share the swapchain's images.
     #[error(
         "the work is on queue family {family}, which may not use the swapchain's images: put it \

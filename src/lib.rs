@@ -87,6 +87,7 @@ pub mod queue;
 mod registry;
 mod report;
 mod stage;
+mod submit;
 
 pub use app::{App, Control, Restart, event_loop_builder, run, run_with};
 pub use call::CallError;
@@ -103,13 +104,14 @@ pub use plan::{
     swapchain::{PresentOptions, PresentPreference},
 };
 pub use predicate::Predicate;
-pub use present::{Frame, PerImage, Presenter};
+pub use present::{Frame, PerImage, PerSwapchain, Presenter};
 pub use queue::family::QueueFamily;
 pub use report::{Reason, Report, Verdict};
 pub use requirements::{CapabilitySet, Preference, Requirement, Requirements};
 #[cfg(feature = "compute")]
 pub use stage::compute;
 pub use stage::{Builder, NoSurface, Ready, Selected, Windowed, WithSurface};
+pub use submit::{RecordError, Submission, sharing_between};
 #[doc(no_inline)]
 pub use {vulkano, winit};
 

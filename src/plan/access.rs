@@ -1,148 +1,211 @@
-//! Whether work may use a resource that earlier frames are still using.
+//! Whether new work may use a resource that earlier work is still using.
 //!
 //! vulkano locks each range that submitted work uses, and refuses new work that conflicts with a
-//! lock, without saying who holds it. The holder may be a guard from `read` or `write`, the app's
-//! own futures, or an earlier frame. Only in the last case can the work go ahead.
+//! lock, without saying who holds it. The holder may be a guard from `read` or `write`, the app's own
+//! futures, or work that vkstage has submitted. Only in the last case can the new work go ahead.
 //!
-//! So a presenter keeps the [`Uses`] of its work for as long as that holds its locks, and grants an
-//! access only where those locks prove that there is no other holder. In any doubt the check is
-//! left to vulkano, which makes it and submits in one step that no other thread can come between.
+//! So vkstage keeps a [`LockTable`] of the locks that its own submissions hold, and overrules vulkano
+//! only where those locks prove that there is no other holder.
 
-use std::ops::Range;
+use std::{
+    collections::HashMap,
+    hash::{BuildHasherDefault, Hasher},
+    ops::Range,
+};
 
-/// A buffer or an image, by its handle.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// A buffer or an image, by a number that never comes to mean another one, as a handle can.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Resource {
     Buffer(u64),
     Image(u64),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) type ResourceMap<T> = HashMap<Resource, T, BuildHasherDefault<SerialHasher>>;
+
+/// Hashes a value that ends in a serial number. No two serial numbers get the same hash.
+#[derive(Default)]
+pub(crate) struct SerialHasher(u64);
+
+impl Hasher for SerialHasher {
+    fn write(&mut self, _: &[u8]) {}
+
+    fn write_u64(&mut self, serial: u64) {
+        self.0 = serial;
+    }
+
+    fn finish(&self) -> u64 {
+        // An odd factor maps one to one, and spreads small numbers over the high bits.
+        self.0.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Access {
     pub resource: Resource,
     /// A buffer's bytes, or an image's subresources as vulkano numbers them.
     pub range: Range<u64>,
+    /// A change of layout counts as a write.
     pub is_write: bool,
 }
 
-/// Who could hold a range, apart from the presenters' own work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Rivals {
-    /// The CPU or another queue could be reading it, even while a frame does.
-    Readers,
-    /// Nothing can share it with a frame that uses it.
-    Writers,
-    /// The caller has made sure that there are none.
-    None,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict<Queue> {
-    /// vulkano decides, and allows it only if no lock is in the way.
-    Check,
-    Grant,
-    /// It can be granted once it is ordered after the work on this queue.
-    After(Queue),
-}
-
-/// `earlier` is all the presenters' work that still holds its locks. Each part comes with its queue,
-/// unless the new work is ordered after it already.
-pub(crate) fn judge<'a, Queue>(
-    access: &Access,
-    rivals: Rivals,
-    earlier: impl Iterator<Item = (&'a Uses, Option<Queue>)>,
-) -> Verdict<Queue> {
-    let mut has_no_rival = rivals == Rivals::None;
-    let mut unordered = None;
-    for (uses, queue) in earlier.filter(|(uses, _)| uses.conflicts_with(access)) {
-        let exclusive = if rivals == Rivals::Readers { &uses.written } else { &uses.all };
-        has_no_rival |= exclusive.cover(access);
-        unordered = unordered.or(queue);
-    }
-    match unordered {
-        _ if !has_no_rival => Verdict::Check,
-        Some(queue) => Verdict::After(queue),
-        None => Verdict::Grant,
+impl Access {
+    /// How many bytes or subresources of `range` the access touches.
+    pub fn overlap(&self, range: &Range<u64>) -> u64 {
+        self.range.end.min(range.end).saturating_sub(self.range.start.max(range.start))
     }
 }
 
-/// All that one submission reads and writes.
+/// A device's submissions are numbered in the order in which they were made.
+pub(crate) type SubmissionId = u64;
+
+/// A queue's place among the device's.
+pub(crate) type QueueIndex = usize;
+
+/// The submission that uses a range, and the queue on which it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Holder {
+    pub submission: SubmissionId,
+    pub queue: QueueIndex,
+}
+
+/// Who could be using a resource without vkstage's knowledge, and out of order with new work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum OtherUsers {
+    /// The memory is mapped, so any thread can take a guard at any moment.
+    Cpu,
+    /// The app's own submissions, on another queue.
+    OtherQueues,
+    /// The app's own submissions, on the device's only queue.
+    SameQueue,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    /// None of our locks is in the way, so vulkano's own check gives the right answer.
+    Free,
+    /// Our locks are in the way, and they prove that nobody else's are.
+    OnlyOurs,
+    /// Our locks are in the way, and somebody else's may be too.
+    InDoubt,
+}
+
+/// The ranges that vkstage's unfinished submissions use, by resource.
+#[derive(Debug, Default)]
+pub(crate) struct LockTable(ResourceMap<ResourceLocks>);
+
+#[derive(Debug, Default)]
+struct ResourceLocks {
+    /// In the order of their starts.
+    locks: Vec<Lock>,
+    /// No range is longer, which bounds how far before an access a lock in its way can start.
+    longest: u64,
+}
+
 #[derive(Debug)]
-pub(crate) struct Uses {
-    all: Ranges,
-    written: Ranges,
+struct Lock {
+    range: Range<u64>,
+    is_write: bool,
+    holder: Holder,
+    /// How many of vulkano's locks this stands for. It is 0 for work that vulkano has not seen.
+    count: u64,
 }
 
-impl Uses {
-    pub fn new(mut accesses: Vec<Access>) -> Self {
-        accesses.sort_unstable_by_key(|access| (access.resource, access.range.start));
-        Self {
-            written: Ranges::merge(accesses.iter().filter(|access| access.is_write)),
-            all: Ranges::merge(accesses.iter()),
+impl LockTable {
+    /// Notes that `holder` uses a range, and that vulkano has taken `count` locks for that.
+    pub fn add(&mut self, access: &Access, holder: Holder, count: u64) {
+        let Access { resource, range, is_write } = access.clone();
+        let ResourceLocks { locks, longest } = self.0.entry(resource).or_default();
+        *longest = (range.end - range.start).max(*longest);
+        let at = locks.partition_point(|lock| lock.range.start <= range.start);
+        // A submission that uses one range a thousand times must not slow each later look-up.
+        let same = (locks[..at].iter_mut().rev())
+            .take_while(|lock| {
+                lock.holder.submission == holder.submission && lock.range.start == range.start
+            })
+            .find(|lock| (&lock.range, lock.is_write, lock.holder) == (&range, is_write, holder));
+        match same {
+            Some(lock) => lock.count += count,
+            None => locks.insert(at, Lock { range, is_write, holder, count }),
         }
     }
 
-    /// Whether `later` has to come after these.
-    pub fn conflicts_with(&self, later: &Access) -> bool {
-        let rivals = if later.is_write { &self.all } else { &self.written };
-        rivals.first_overlap(later).is_some()
+    pub fn remove(&mut self, resource: Resource, submission: SubmissionId) {
+        let Some(ResourceLocks { locks, .. }) = self.0.get_mut(&resource) else { return };
+        locks.retain(|lock| lock.holder.submission != submission);
+        if locks.is_empty() {
+            self.0.remove(&resource);
+        }
     }
 
-    pub fn touch(&self, resource: Resource) -> bool {
-        self.conflicts_with(&Access { resource, range: 0..u64::MAX, is_write: true })
+    /// The work that `access` has to come after.
+    pub fn holders_in_the_way(&self, access: &Access) -> impl Iterator<Item = Holder> {
+        self.in_the_way(access).map(|lock| lock.holder)
     }
 
-    /// Whether these write every part of `access`'s range.
-    pub fn write_all_of(&self, access: &Access) -> bool {
-        self.written.cover(access)
+    /// The sum, over each byte or subresource of `access`, of our locks that are in its way. If the
+    /// same sum over vulkano's record is no greater, nobody else holds a lock that is in the way.
+    pub fn weight_in_the_way(&self, access: &Access) -> u64 {
+        self.in_the_way(access).map(|lock| lock.count * access.overlap(&lock.range)).sum()
     }
-}
 
-/// In order, with a gap between any two of one resource, so that a lookup is a binary search.
-#[derive(Debug)]
-struct Ranges(Vec<(Resource, Range<u64>)>);
+    pub fn is_used_by(&self, resource: Resource, submission: SubmissionId) -> bool {
+        let mut locks = self.0.get(&resource).into_iter().flat_map(|all| &all.locks);
+        locks.any(|lock| lock.holder.submission == submission)
+    }
 
-impl Ranges {
-    fn merge<'a>(sorted: impl Iterator<Item = &'a Access>) -> Self {
-        let mut merged: Vec<(Resource, Range<u64>)> = Vec::new();
-        for Access { resource, range, .. } in sorted {
-            match merged.last_mut() {
-                Some((same, last)) if same == resource && range.start <= last.end => {
-                    last.end = last.end.max(range.end);
-                }
-                _ => merged.push((*resource, range.clone())),
+    pub fn judge(&self, access: &Access, others: OtherUsers) -> Verdict {
+        if !self.in_the_way(access).any(|lock| lock.count > 0) {
+            return Verdict::Free;
+        }
+        // Any lock of ours keeps other writers out, but only a write lock keeps readers out.
+        let fears_readers = access.is_write && others != OtherUsers::SameQueue;
+        let proofs = (self.overlapping(access))
+            .filter(|lock| lock.count > 0 && (lock.is_write || !fears_readers));
+        let mut proven_to = access.range.start;
+        for lock in proofs {
+            if lock.range.start > proven_to || proven_to >= access.range.end {
+                break;
             }
+            proven_to = proven_to.max(lock.range.end);
         }
-        Self(merged)
+        if proven_to >= access.range.end { Verdict::OnlyOurs } else { Verdict::InDoubt }
     }
 
-    fn first_overlap(&self, access: &Access) -> Option<&Range<u64>> {
-        let start = (access.resource, access.range.start);
-        let at = self.0.partition_point(|(resource, range)| (*resource, range.end) <= start);
-        let (resource, range) = self.0.get(at)?;
-        (*resource == access.resource && range.start < access.range.end).then_some(range)
+    fn in_the_way(&self, access: &Access) -> impl Iterator<Item = &Lock> {
+        self.overlapping(access).filter(|lock| lock.is_write || access.is_write)
     }
 
-    fn cover(&self, access: &Access) -> bool {
-        self.first_overlap(access)
-            .is_some_and(|range| range.start <= access.range.start && access.range.end <= range.end)
+    fn overlapping(&self, access: &Access) -> impl Iterator<Item = &Lock> {
+        let candidates = self.0.get(&access.resource).map_or(&[][..], |all| {
+            let ends_before = |lock: &Lock| lock.range.start + all.longest <= access.range.start;
+            &all.locks[all.locks.partition_point(ends_before)..]
+        });
+        (candidates.iter())
+            .take_while(|lock| lock.range.start < access.range.end)
+            .filter(|lock| access.range.start < lock.range.end)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use proptest::{collection::vec, option, prelude::*, sample::select, test_runner::RngSeed};
+    use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};
+    use std::collections::BTreeSet;
+
+    const RESOURCES: [Resource; 2] = [Resource::Buffer(1), Resource::Image(1)];
 
     fn access() -> impl Strategy<Value = Access> {
-        let resource = select(vec![Resource::Buffer(1), Resource::Buffer(2), Resource::Image(1)]);
-        (resource, 0..8_u64, 1..5_u64, any::<bool>()).prop_map(
+        (select(&RESOURCES), 0..8_u64, 1..5_u64, any::<bool>()).prop_map(
             |(resource, start, len, is_write)| Access {
                 resource,
                 range: start..start + len,
                 is_write,
             },
         )
+    }
+
+    fn holder() -> impl Strategy<Value = Holder> {
+        (0..3_u64, 0..2_usize).prop_map(|(submission, queue)| Holder { submission, queue })
     }
 
     proptest! {
@@ -154,36 +217,38 @@ mod tests {
         })]
 
         #[test]
-        fn verdicts_agree_with_a_look_at_each_byte(
+        fn the_table_agrees_with_a_look_at_each_byte(
             new in access(),
-            rivals in select(vec![Rivals::Readers, Rivals::Writers, Rivals::None]),
-            earlier in vec((vec(access(), 0..8), option::of(0..3_u8)), 0..4),
+            others in select(&[OtherUsers::Cpu, OtherUsers::OtherQueues, OtherUsers::SameQueue]),
+            mut locks in vec((access(), holder(), select(&[0, 1, 1, 1_u64])), 0..20),
+            finished in 0..4_u64,
         ) {
-            let locks = |work: &[Access], byte: u64, only_writes: bool| {
-                work.iter().any(|old| {
-                    old.resource == new.resource
-                        && old.range.contains(&byte)
-                        && (old.is_write || !only_writes)
+            let mut table = LockTable::default();
+            locks.iter().for_each(|(access, holder, count)| table.add(access, *holder, *count));
+            RESOURCES.into_iter().for_each(|resource| table.remove(resource, finished));
+            locks.retain(|(old, holder, _)| {
+                holder.submission != finished && old.resource == new.resource
+            });
+
+            let on = |byte: u64, only_writes: bool| {
+                locks.iter().filter(move |(old, ..)| {
+                    old.range.contains(&byte) && (old.is_write || !only_writes)
                 })
             };
-            let in_the_way: Vec<_> = earlier
-                .iter()
-                .filter(|(work, _)| new.range.clone().any(|byte| locks(work, byte, !new.is_write)))
-                .collect();
-            let is_ours = rivals == Rivals::None
-                || in_the_way.iter().any(|(work, _)| {
-                    new.range.clone().all(|byte| locks(work, byte, rivals == Rivals::Readers))
-                });
-            let expected = match in_the_way.iter().find_map(|(_, queue)| *queue) {
-                _ if !is_ours => Verdict::Check,
-                Some(queue) => Verdict::After(queue),
-                None => Verdict::Grant,
-            };
+            let in_the_way = || new.range.clone().flat_map(|byte| on(byte, !new.is_write));
+            let holders: BTreeSet<_> = in_the_way().map(|(_, holder, _)| *holder).collect();
+            prop_assert_eq!(table.holders_in_the_way(&new).collect::<BTreeSet<_>>(), holders);
+            let weight = in_the_way().map(|(.., count)| count).sum::<u64>();
+            prop_assert_eq!(table.weight_in_the_way(&new), weight);
 
-            let uses: Vec<_> =
-                earlier.iter().map(|(work, queue)| (Uses::new(work.clone()), *queue)).collect();
-            let verdict = judge(&new, rivals, uses.iter().map(|(uses, queue)| (uses, *queue)));
-            prop_assert_eq!(verdict, expected);
+            let fears_readers = new.is_write && others != OtherUsers::SameQueue;
+            let is_proven = |byte| on(byte, fears_readers).any(|(.., count)| *count > 0);
+            let expected = match weight {
+                0 => Verdict::Free,
+                _ if new.range.clone().all(is_proven) => Verdict::OnlyOurs,
+                _ => Verdict::InDoubt,
+            };
+            prop_assert_eq!(table.judge(&new, others), expected);
         }
     }
 }

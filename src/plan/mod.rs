@@ -16,6 +16,7 @@ pub(crate) mod restart;
 pub(crate) mod retreat;
 pub(crate) mod swapchain;
 mod tiers;
+pub(crate) mod time_limits;
 pub(crate) mod version;
 pub(crate) mod window;
 #[cfg(all(unix, not(any(target_vendor = "apple", target_os = "android"))))]

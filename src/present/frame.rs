@@ -1,10 +1,10 @@
-//! An acquired image, and the passes that draw to it.
+//! An acquired image, and the command buffers that draw to it.
 
 use super::{
-    acquired_image::AcquiredImage, chain::EarlierFrames, image::SwapchainImage, passes,
-    run_passes::drop_passes,
+    chain::seam::ChainStart,
+    swapchain::{AcquiredImage, SwapchainImage},
 };
-use crate::Result;
+use crate::{Result, submit::CommandList};
 use std::{fmt, rc::Rc, sync::Arc};
 use vulkano::{
     command_buffer::{AutoCommandBufferBuilder, PrimaryAutoCommandBuffer},
@@ -16,23 +16,24 @@ use vulkano::{
 /// One swapchain image to draw to, from [`Presenter::acquire`](crate::Presenter::acquire).
 ///
 /// [`record`](Self::record) commands in it, and give it to [`present`](crate::Presenter::present).
-/// Its passes run in the order in which they were started, and after any earlier frame that uses the
-/// same resources. [`frames`](crate::frames) has the rules.
+/// Its command buffers run in the order in which they were started, and after any earlier work that
+/// uses the same resources. [`frames`](crate::frames) has the rules.
 ///
-/// Dropping a frame, as `?` may, runs none of its passes. The next frame takes its place.
+/// Dropping a frame, as `?` may, runs none of its commands. The next frame takes its place.
 ///
-/// A frame is also a `GpuFuture`, for libraries that take one: see [`chains`](crate::chains).
+/// A frame can also start a [chain](crate::chains), for a library that takes vulkano's futures.
 #[must_use = "draw to the frame and present it"]
 pub struct Frame {
+    pub(super) commands: CommandList,
     pub(super) acquired: Rc<AcquiredImage>,
-    pub(super) earlier: EarlierFrames,
+    pub(super) chain: ChainStart,
     slot: usize,
     images_changed: bool,
 }
 
-/// # Passes
+/// # Commands
 impl Frame {
-    /// Starts a pass on the graphics queue. The frame keeps the builder, and builds it when it is
+    /// Starts a command buffer for the graphics queue. The frame keeps the builder, and builds it when it is
     /// presented.
     ///
     /// ```
@@ -58,26 +59,20 @@ impl Frame {
         self.record_on(self.acquired.queues().graphics())
     }
 
-    /// Starts a pass on another of the device's queues, such as an upload. The presenter orders it
-    /// with semaphores. The [queues recipe](crate::recipes::async_queues) shows one.
+    /// Starts a command buffer for another of the device's queues, such as an upload. The presenter
+    /// orders it with semaphores. The [queues recipe](crate::recipes::async_queues) shows one.
     ///
     /// # Errors
     ///
     /// If `queue` is another device's, or the driver has no memory for a command buffer.
-    #[expect(clippy::mut_from_ref, reason = "each call lends a builder of its own")]
     pub fn record_on(
         &self,
         queue: &Arc<Queue>,
     ) -> Result<&mut AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>> {
-        let queues = self.acquired.queues();
-        passes::check_queue(queue, queues.graphics())?;
-        let mut builder = self.acquired.passes().open(queue, queues.allocator().clone())?;
-        // SAFETY: the passes are taken only once the frame has been moved, into `present`, a chain
-        // or `drop`, and that ends this borrow. An image has one frame at a time.
-        Ok(unsafe { builder.as_mut() })
+        self.commands.record(queue, self.acquired.queues().allocator())
     }
 
-    /// Adds a command buffer that is built already, as a pass on `queue`.
+    /// Adds a command buffer that is built already, to run on `queue`.
     ///
     /// One that is used in every frame should be made with `SimultaneousUse`, or `present` has to
     /// wait for its last use to finish.
@@ -102,7 +97,7 @@ impl Frame {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn execute(&self, queue: &Arc<Queue>, commands: Arc<PrimaryAutoCommandBuffer>) {
-        self.acquired.passes().add(queue, commands);
+        self.commands.add(queue, commands);
     }
 }
 
@@ -139,8 +134,8 @@ impl Frame {
     }
 
     /// Whether the swapchain is new since the last frame that ran, as it is for the first. If so,
-    /// remake what depends on its size or format. Keep what holds its images in a
-    /// [`PerImage`](crate::PerImage).
+    /// remake what depends on its size or format. [`PerSwapchain`](crate::PerSwapchain) and
+    /// [`PerImage`](crate::PerImage) do that for you: they are empty whenever this is true.
     pub fn images_changed(&self) -> bool {
         self.images_changed
     }
@@ -153,22 +148,15 @@ impl Frame {
 
     pub(super) fn new(
         acquired: Rc<AcquiredImage>,
-        earlier: EarlierFrames,
+        chain: ChainStart,
         slot: usize,
         images_changed: bool,
     ) -> Self {
-        Self { acquired, earlier, slot, images_changed }
+        Self { commands: CommandList::default(), acquired, chain, slot, images_changed }
     }
 
     pub(super) fn swapchain_image(&self) -> &SwapchainImage {
         self.acquired.image()
-    }
-}
-
-impl Drop for Frame {
-    fn drop(&mut self) {
-        // SAFETY: a builder is borrowed from the frame.
-        unsafe { drop_passes(&self.acquired) }
     }
 }
 

@@ -2,34 +2,25 @@
 
 use super::{
     Frame,
-    acquired_image::{AcquiredImage, Ending},
-    chain::{self, InFlight, Relation},
-    deadline::Deadline,
+    chain::seam::{ChainOutcome, Chains},
     frames_in_flight::FramesInFlight,
-    run_passes::run_passes,
-    swapchain::WindowSwapchain,
+    swapchain::{AcquiredImage, Then, WindowSwapchain, draw},
 };
 use crate::{
     CallError, Error, PresentOptions, Result,
-    plan::recovery::{Event, Operation, Recovery, Repair, Step},
+    plan::{
+        recovery::{Event, Operation, Recovery, Repair, Step},
+        time_limits::{FIRST_IMAGE_PATIENCE, FIRST_IMAGE_PAUSE},
+    },
+    submit::Deadline,
 };
-use std::{
-    any::Any,
-    mem,
-    num::NonZeroUsize,
-    rc::Rc,
-    sync::Arc,
-    thread,
-    time::{Duration, Instant},
-};
+use std::{any::Any, mem, num::NonZeroUsize, rc::Rc, sync::Arc, thread, time::Instant};
 use vulkano::{VulkanError, sync::GpuFuture};
-
-/// How long to keep asking a GPU for its first image when another GPU could be tried.
-const FIRST_IMAGE_PATIENCE: Duration = Duration::from_millis(1500);
 
 pub(super) struct FrameLoop {
     current: Current,
     in_flight: FramesInFlight,
+    chains: Chains,
     recovery: Recovery,
     images_changed: bool,
     /// Whether the app has had a frame since it was last told to let go of the surface.
@@ -50,7 +41,7 @@ struct Call<'a> {
 enum Current {
     #[default]
     None,
-    /// It waits for the app: it was acquired to prove that the GPU can, or its frame did not run.
+    /// It waits for the app: it was acquired ahead of time, or its frame did not run.
     Waiting(Rc<AcquiredImage>),
     /// The app has been given its frame.
     Given(Rc<AcquiredImage>),
@@ -59,10 +50,11 @@ enum Current {
 impl FrameLoop {
     /// Makes the first swapchain, unless the window has no size or is hidden.
     pub fn new(swapchain: WindowSwapchain) -> Result<Self> {
-        let options = swapchain.options();
+        let (options, chains) = (swapchain.options(), Chains::default());
         let mut frame_loop = Self {
             current: Current::None,
-            in_flight: FramesInFlight::new(options.slot_count()?),
+            in_flight: FramesInFlight::new(options.slot_count()?, chains.clone()),
+            chains,
             recovery: Recovery::new(options.timeout()),
             images_changed: true,
             app_may_hold_surface: true,
@@ -92,7 +84,7 @@ impl FrameLoop {
                     CallError::returned("vkAcquireNextImageKHR", VulkanError::Timeout).into()
                 );
             }
-            thread::sleep(Duration::from_millis(10));
+            thread::sleep(FIRST_IMAGE_PAUSE);
         }
     }
 
@@ -126,28 +118,26 @@ impl FrameLoop {
         Ok(self.in_flight.set_slot_count(count)?)
     }
 
-    pub fn acquire(&mut self, release: &mut dyn FnMut()) -> Result<Option<Frame>> {
-        self.check_no_frame_is_held()?;
-        if let Current::Given(image) = &self.current {
-            if image.is_open() && chain::take_back(image) {
-                self.current = Current::Waiting(image.clone());
-            } else {
-                self.abandon_image();
-                self.tell(Event::ImageLost);
-            }
-        }
-        let next = self.next_image(release);
-        self.in_flight.release_finished();
-        // A later wait reports any error.
-        let _ = self.swapchain.free_retired(Deadline::Now);
-        let Some((image, slot)) = next? else { return Ok(None) };
-        self.current = Current::Given(image.clone());
-        self.app_may_hold_surface = true;
-        Ok(Some(Frame::new(image, self.in_flight.earlier_frames(), slot, self.images_changed)))
+    /// Gets an image and keeps it for [`acquire`](Self::acquire). Returns whether there is one.
+    pub fn wait_for_frame(&mut self, release: &mut dyn FnMut()) -> Result<bool> {
+        let Some((image, _)) = self.next_frame(release)? else { return Ok(false) };
+        self.current = Current::Waiting(image);
+        Ok(true)
     }
 
-    pub fn present(&mut self, work: impl GpuFuture + 'static) -> Result<()> {
-        match (&work as &dyn Any).downcast_ref() {
+    pub fn acquire(&mut self, release: &mut dyn FnMut()) -> Result<Option<Frame>> {
+        let Some((image, slot)) = self.next_frame(release)? else { return Ok(None) };
+        if self.images_changed {
+            // A frame that did not run may have left values that hold what the app is about to remake.
+            self.swapchain.images().iter().for_each(|image| image.drop_kept());
+        }
+        self.current = Current::Given(image.clone());
+        self.app_may_hold_surface = true;
+        Ok(Some(Frame::new(image, self.chains.start(), slot, self.images_changed)))
+    }
+
+    pub fn present(&mut self, mut work: impl GpuFuture + 'static) -> Result<()> {
+        match (&mut work as &mut dyn Any).downcast_mut() {
             Some(frame) => self.present_frame(frame),
             None => self.present_chain(Box::new(work)),
         }
@@ -156,8 +146,10 @@ impl FrameLoop {
     pub fn wait_idle(&mut self) -> Result<(), CallError> {
         self.finish_all(Deadline::Never)?;
         let queues = self.swapchain.queues();
-        let presents = queues.ledger().mark(|queue| Arc::ptr_eq(queue, queues.present()))?;
-        queues.ledger().finish(presents, Deadline::Never)
+        let presents = queues.tracker().mark(|queue| Arc::ptr_eq(queue, queues.present()))?;
+        queues.tracker().wait_for_all(&presents, Deadline::Never)?;
+        self.release_finished();
+        Ok(())
     }
 
     pub fn suspend(&mut self) -> Result<()> {
@@ -187,6 +179,33 @@ impl FrameLoop {
             Current::Given(image) if Rc::strong_count(image) > 1 => Err(Error::FrameInProgress),
             _ => Ok(()),
         }
+    }
+
+    /// Like [`next_image`](Self::next_image), after taking back the image of a frame that did not run.
+    /// It also releases all that has finished.
+    fn next_frame(
+        &mut self,
+        release: &mut dyn FnMut(),
+    ) -> Result<Option<(Rc<AcquiredImage>, usize)>> {
+        self.check_no_frame_is_held()?;
+        if let Current::Given(image) = &self.current {
+            if image.is_drawable() && self.chains.take_back(image) {
+                self.current = Current::Waiting(image.clone());
+            } else {
+                self.abandon_image();
+                self.tell(Event::ImageLost);
+            }
+        }
+        let next = self.next_image(release);
+        self.release_finished();
+        next
+    }
+
+    /// It does not wait, and leaves errors to the next wait to report.
+    fn release_finished(&mut self) {
+        self.swapchain.queues().tracker().release_finished();
+        self.in_flight.release_finished();
+        let _ = self.swapchain.free_retired(Deadline::Now);
     }
 
     /// An image and its slot, after whatever repairs that takes.
@@ -223,24 +242,23 @@ impl FrameLoop {
         }
         let (images, queues) = (self.swapchain.images(), self.swapchain.queues());
         let timeout = deadline.left().filter(|_| self.swapchain.options().times_images());
-        let acquire = |gear: &_| AcquiredImage::acquire(images, gear, queues, timeout);
-        let image = self.in_flight.with_gear(queues.device(), acquire)?;
+        let acquire = |sync: &_| AcquiredImage::acquire(images, sync, queues, timeout);
+        let image = self.in_flight.with_sync(queues.device(), acquire)?;
         image.make_presentable().inspect_err(|_| self.in_flight.abandon(image.clone()))?;
         Ok((image, slot))
     }
 
     /// `frame` is the caller's own, and is dropped next.
-    fn present_frame(&mut self, frame: &Frame) -> Result<()> {
+    fn present_frame(&mut self, frame: &mut Frame) -> Result<()> {
         let image = &frame.acquired;
         if !matches!(&self.current, Current::Given(given) if Rc::ptr_eq(given, image)) {
             return Err(Error::FrameNotInWork);
         }
-        let release_chains = &mut || self.in_flight.release_finished();
-        // SAFETY: the app has given the frame up, and so its builders.
-        match unsafe { run_passes(image, Ending::Present, release_chains) } {
+        let release_chains = || self.chains.release_finished(image.tracker());
+        match draw(image, mem::take(&mut frame.commands), Then::Present, &release_chains) {
             Ok(()) => {
                 self.current = Current::None;
-                self.in_flight.add(image.clone(), None);
+                self.in_flight.add(image.clone());
                 self.show(image)
             }
             // It was refused, and its image goes to the next frame.
@@ -250,28 +268,29 @@ impl FrameLoop {
     }
 
     fn present_chain(&mut self, work: Box<dyn GpuFuture>) -> Result<()> {
-        let (image, relation) = match &self.current {
-            Current::Given(image) => (Some(image.clone()), Relation::of(&*work, image)),
-            _ => (None, Relation::Unrelated),
+        let image = match &self.current {
+            Current::Given(image) => Some(image.clone()),
+            _ => None,
         };
-        let Some(image) = image.filter(|_| relation != Relation::Unrelated) else {
-            chain::drop_unrelated(work);
-            return Err(Error::FrameNotInWork);
+        let finish_frames = &mut || {
+            let had_frames = !self.in_flight.is_empty();
+            self.in_flight.finish_all(Deadline::UnlessStalled).map(|()| had_frames)
         };
-        match chain::submit(work, &image, relation, &mut self.in_flight) {
-            Ok(submission) => {
+        match (self.chains.submit(work, image.as_deref(), finish_frames), image) {
+            (Ok(ChainOutcome::Unrelated), _) | (_, None) => Err(Error::FrameNotInWork),
+            (Ok(outcome), Some(image)) => {
                 self.current = Current::None;
-                self.in_flight.add(image.clone(), Some(submission));
-                if image.chain.has_presented() {
-                    return self.give_up(Error::PresentInWork);
+                self.in_flight.add(image.clone());
+                match outcome {
+                    ChainOutcome::PresentsItself => self.give_up(Error::PresentInWork),
+                    _ => self.show(&image),
                 }
-                self.show(&image)
             }
-            Err(error) => self.give_up(error),
+            (Err(error), _) => self.give_up(error),
         }
     }
 
-    /// Presents an image whose work has ended in [`Ending::Present`].
+    /// Presents an image whose work has ended in [`Then::Present`].
     fn show(&mut self, image: &AcquiredImage) -> Result<()> {
         self.images_changed = false;
         let (queue, window) = (self.swapchain.queues().present(), self.swapchain.window());

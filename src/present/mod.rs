@@ -1,32 +1,22 @@
-//! The swapchain and the frames in flight. The decisions are in `plan::recovery`, `plan::swapchain`
-//! and `plan::access`; this carries them out.
+//! Frames, and the loop that shows them. The decisions are in `plan::recovery` and `plan::swapchain`,
+//! and `frame_loop`, which is the place to start reading, carries them out.
 //!
-//! `frame_loop` is the place to start. A frame's way to the GPU is `passes`, `run_passes` and then
-//! `submit`. All that exists only for vulkano's futures is in `chain`.
+//! | Folder | Holds |
+//! |---|---|
+//! | `swapchain` | making, acquiring from, drawing to, presenting to and retiring a window's swapchain |
+//! | `chain` | all that exists only for vulkano's futures; the rest uses only `chain::seam` |
+//!
+//! Both get their work to the GPU through `crate::submit`.
 
-mod acquired_image;
 mod chain;
-mod choice;
-mod deadline;
 mod frame;
 mod frame_loop;
 mod frames_in_flight;
-mod image;
-mod passes;
-mod per_image;
-mod present_fences;
+mod kept;
 mod presenter;
-mod queues;
-mod retired;
-mod run_passes;
-mod submit;
 mod swapchain;
-mod sync;
 
-pub(crate) use choice::swapchain_create_info;
 pub use frame::Frame;
-pub use per_image::PerImage;
+pub use kept::{PerImage, PerSwapchain};
 pub use presenter::Presenter;
-pub(crate) use queues::DeviceParts;
-pub(crate) use submit::Ledger;
-pub(crate) use swapchain::WindowSwapchain;
+pub(crate) use swapchain::{DeviceParts, WindowSwapchain, swapchain_create_info};

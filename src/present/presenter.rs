@@ -54,8 +54,8 @@ pub struct Presenter {
     frame_loop: FrameLoop,
     /// For the person running the app, when the driver fails: which GPU this is, and which others fit.
     gpu_advice: String,
-    /// What winit last said when asked. X11 sends no event when a window is minimised.
-    is_iconified: bool,
+    /// What the window system last said when asked. X11 sends no event when a window is minimised.
+    is_out_of_sight: bool,
     /// This is how Windows minimises, and a driver's surface may keep its size meanwhile.
     has_no_size: bool,
     /// The devices that were lost before this one.
@@ -65,7 +65,7 @@ pub struct Presenter {
 /// # Showing frames
 impl Presenter {
     /// Gets the next image, after waiting for a frame in flight if it must. It releases the
-    /// resources of every frame that has finished, so that the CPU may use them again.
+    /// resources of all work that has finished, so that the CPU may use them again.
     ///
     /// `None` means no frame now: the window has no size, is hidden or is being resized, the
     /// [time-out](crate::PresentOptions::acquire_timeout) has run out, an outage is being ridden out,
@@ -76,16 +76,45 @@ impl Presenter {
     ///
     /// - [`FrameInProgress`](Error::FrameInProgress) if the last frame is still held.
     /// - [`DeviceLost`](Error::DeviceLost), which is final for this device.
+    /// - [`WindowDestroyed`](Error::WindowDestroyed) if another program has destroyed the X11 window.
     /// - Any other for a [fault](crate::frames#faults) that does not pass. The next call tries again.
     #[doc(alias = "vkAcquireNextImageKHR")]
     pub fn acquire(&mut self) -> Result<Option<Frame>> {
         self.acquire_releasing(&mut || {})
     }
 
-    /// Submits a frame's passes, and shows it once the GPU has run them. It does not wait for that.
+    /// Does the waiting of [`acquire`](Self::acquire) ahead of time, and keeps the image for it.
+    ///
+    /// Call it before reading the window's events, so that the frame is drawn from the newest input
+    /// and not from input that is a whole frame old. [`run`](crate::run) does so.
+    ///
+    /// After `true`, the next `acquire` does not wait, unless the window or an option has changed in
+    /// between. `false` means no frame now, as `None` from `acquire` does.
+    ///
+    /// ```
+    /// # let selected = vkstage::Builder::new("Hello").surface(testkit::window())?.select()?;
+    /// # let (ready, mut presenter) = selected.build_with_presenter(Default::default())?;
+    /// # let read_input = || ();
+    /// let has_frame = presenter.wait_for_frame()?;
+    /// read_input();
+    /// if has_frame && let Some(frame) = presenter.acquire()? {
+    ///     presenter.present(frame)?;
+    /// }
+    /// # assert_eq!(presenter.presented_count(), 1);
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`acquire`](Self::acquire).
+    pub fn wait_for_frame(&mut self) -> Result<bool> {
+        self.wait_for_frame_releasing(&mut || {})
+    }
+
+    /// Submits a frame's commands, and shows it once the GPU has run them. It does not wait for that.
     ///
     /// `work` is the [`Frame`], or a [chain](crate::chains) that starts from it. If the window has
-    /// changed meanwhile, the passes run and the image may not be shown. For a winit window it calls
+    /// changed meanwhile, the commands run and the image may not be shown. For a winit window it calls
     /// `pre_present_notify`, so an app that draws on redraw events cannot hang on Wayland.
     ///
     /// # Errors
@@ -93,8 +122,8 @@ impl Presenter {
     /// After any of these the frame is skipped, and the next one can be drawn.
     ///
     /// - [`FrameNotInWork`](Error::FrameNotInWork) if `work` does not come from the last frame.
-    /// - [`ResourceUnavailable`](Error::ResourceUnavailable) if a pass would race with the CPU or
-    ///   with the app's own submissions, or uses another frame's image.
+    /// - [`ResourceUnavailable`](Error::ResourceUnavailable) if a command would race with the CPU or
+    ///   with work that the app submitted through vulkano, or uses another frame's image.
     /// - [`ImageNotShared`](Error::ImageNotShared) if it uses the image on a family that may not.
     /// - [`InvalidSetting`](Error::InvalidSetting) if a command buffer does not suit its queue.
     /// - [`PresentInWork`](Error::PresentInWork) if a chain holds a `then_swapchain_present`.
@@ -131,8 +160,10 @@ impl Presenter {
 
 /// # Following the window and the app
 impl Presenter {
-    /// Follows the window's size and scale, and gives no frames while it is covered or minimised.
-    /// Call it with each of this window's events.
+    /// Follows the window's size and scale, and gives no frames while it is minimised, or is known to
+    /// be hidden or covered. Call it with each of this window's events.
+    ///
+    /// winit reports a covered window only on macOS, on iOS, and on X11 with no compositing manager.
     ///
     /// ```
     /// # use vkstage::{Builder, PresentOptions, winit::event::WindowEvent};
@@ -331,7 +362,7 @@ impl Presenter {
         Ok(Self {
             frame_loop: FrameLoop::new(swapchain)?,
             gpu_advice,
-            is_iconified: false,
+            is_out_of_sight: false,
             has_no_size: false,
             losses: None,
         })
@@ -339,10 +370,14 @@ impl Presenter {
 
     /// Like [`acquire`](Self::acquire). It calls `release` before it lets go of a lost surface.
     pub(crate) fn acquire_releasing(&mut self, release: &mut dyn FnMut()) -> Result<Option<Frame>> {
-        if self.is_iconified {
-            self.check_minimized();
-        }
+        self.check_shown_again();
         self.frame_loop.acquire(release).map_err(|error| self.naming_gpu(error))
+    }
+
+    /// The same for [`wait_for_frame`](Self::wait_for_frame).
+    pub(crate) fn wait_for_frame_releasing(&mut self, release: &mut dyn FnMut()) -> Result<bool> {
+        self.check_shown_again();
+        self.frame_loop.wait_for_frame(release).map_err(|error| self.naming_gpu(error))
     }
 
     pub(crate) fn gpu(&self) -> &GpuInfo {
@@ -367,11 +402,15 @@ impl Presenter {
         self
     }
 
+    fn check_shown_again(&mut self) {
+        if self.is_out_of_sight {
+            self.check_minimized();
+        }
+    }
+
     fn check_minimized(&mut self) {
-        // Apple's systems report it as occlusion, and asking would wait for the main thread.
-        let window = self.window().filter(|_| !cfg!(target_vendor = "apple"));
-        self.is_iconified = window.and_then(|window| window.is_minimized()).unwrap_or(false);
-        self.frame_loop.tell(Event::Minimized(self.is_iconified || self.has_no_size));
+        self.is_out_of_sight = self.surface().is_out_of_sight();
+        self.frame_loop.tell(Event::Minimized(self.is_out_of_sight || self.has_no_size));
     }
 
     fn settings(&self) -> Settings {

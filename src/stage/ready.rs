@@ -2,15 +2,18 @@
 
 use super::Windowed;
 use crate::{
-    GpuInfo, Messages, PresentOptions, Presenter, RawWindow, Report, Requirements, Result,
+    GpuInfo, Messages, PresentOptions, Presenter, RawWindow, RecordError, Report, Requirements,
+    Result, Submission,
     driver::{instance::Vulkan, queues::QueueSet, surface::WindowSurface},
-    present::{self, DeviceParts, Ledger, WindowSwapchain},
+    present::{self, DeviceParts, WindowSwapchain},
     queue::Request,
+    submit::{self, Deadline, Tracker},
 };
 use std::sync::{Arc, OnceLock};
 use vulkano::{
-    command_buffer::allocator::{
-        StandardCommandBufferAllocator, StandardCommandBufferAllocatorCreateInfo,
+    command_buffer::{
+        AutoCommandBufferBuilder, PrimaryAutoCommandBuffer,
+        allocator::{StandardCommandBufferAllocator, StandardCommandBufferAllocatorCreateInfo},
     },
     descriptor_set::allocator::StandardDescriptorSetAllocator,
     device::{Device, DeviceExtensions, DeviceFeatures, Queue, physical::PhysicalDevice},
@@ -24,7 +27,8 @@ use winit::window::Window;
 /// A logical device and its queues, as plain vulkano objects.
 ///
 /// Clone what you need out of it. It, its presenters and those objects can be dropped in any order.
-/// Dropping it waits for the queues, and leaks the device if the GPU has hung. `Kind` differs from its default only on the compute-only route.
+/// Dropping it waits for the queues, and leaks the device if the GPU has hung. `Kind` differs
+/// from its default only on the compute-only route.
 ///
 /// ```
 /// use vkstage::{Builder, queue};
@@ -46,8 +50,9 @@ pub struct Ready<Kind = Windowed> {
     command_buffer_allocator: OnceLock<Arc<StandardCommandBufferAllocator>>,
     descriptor_set_allocator: OnceLock<Arc<StandardDescriptorSetAllocator>>,
     pub(super) queues: QueueSet,
-    /// After the queues, as it has to be the last to hold them.
-    ledger: Arc<Ledger>,
+    /// It is dropped after the queues. vulkano waits with no time-out as the last reference to a queue
+    /// goes, and the tracker first makes sure that the GPU has not hung.
+    tracker: Arc<Tracker>,
     device: Arc<Device>,
     kind: Kind,
     report: Report,
@@ -114,13 +119,24 @@ impl<Kind> Ready<Kind> {
         self.vulkan.messages()
     }
 
-    /// Waits until every queue is idle. Unlike vulkano's `Device::wait_idle`, it is safe.
+    /// Waits until every queue is idle, and releases what frames and submissions used, so that the CPU
+    /// may read it. Unlike vulkano's `Device::wait_idle`, it is safe.
     ///
     /// # Errors
     ///
     /// If the device is lost or out of memory.
     pub fn wait_idle(&self) -> Result<()> {
-        self.queues.wait_idle()
+        // A queue is locked while it is waited for, which would hold up other threads. So the long wait
+        // is for fences, and the queues are then waited for only on account of their presents.
+        let marks = self.tracker.mark(|_| true);
+        match marks.and_then(|marks| self.tracker.wait_for_all(&marks, Deadline::Never)) {
+            Err(error) if error.is_timeout() => return Err(error.into()),
+            // Any other failure leaves the waiting, and the reporting, to the queues.
+            _ => {}
+        }
+        let idle = self.queues.wait_idle();
+        self.tracker.release_finished();
+        idle
     }
 
     pub(super) fn new(
@@ -135,7 +151,7 @@ impl<Kind> Ready<Kind> {
             memory_allocator: OnceLock::new(),
             command_buffer_allocator: OnceLock::new(),
             descriptor_set_allocator: OnceLock::new(),
-            ledger: Ledger::new(queues.all()),
+            tracker: Tracker::new(queues.all(), queues.main()),
             queues,
             device,
             kind,
@@ -143,6 +159,63 @@ impl<Kind> Ready<Kind> {
             for_presenters,
             vulkan,
         }
+    }
+}
+
+/// # Work outside a frame
+impl<Kind> Ready<Kind> {
+    /// Records commands for `queue`, submits them, and returns without waiting for them to run. It is
+    /// for uploads, compute that spans frames, and reading results back. Any thread may call it.
+    ///
+    /// The commands are checked and ordered [as a frame's are](crate::frames). They run after earlier
+    /// frames and submissions that use the same resources, and before later ones, on any queue. Other
+    /// work overlaps them. So a frame may use an upload at once:
+    ///
+    /// ```
+    /// use vkstage::vulkano::buffer::{Buffer, BufferCreateInfo, BufferUsage};
+    ///
+    /// # use vkstage::vulkano::memory::allocator::*;
+    /// # let ready = vkstage::Builder::new("Hello").surface(testkit::window())?.select()?.build()?;
+    /// # let memory_type_filter = MemoryTypeFilter::HOST_RANDOM_ACCESS;
+    /// # let readable = AllocationCreateInfo { memory_type_filter, ..Default::default() };
+    /// let info = BufferCreateInfo { usage: BufferUsage::TRANSFER_DST, ..Default::default() };
+    /// let buffer = Buffer::new_slice::<u32>(ready.memory_allocator().clone(), info, readable, 2)?;
+    ///
+    /// let filling = ready.submit(ready.graphics_queue(), |commands| {
+    ///     commands.fill_buffer(buffer.clone(), 7)?;
+    ///     Ok(())
+    /// })?;
+    ///
+    /// // Only the CPU has to wait.
+    /// filling.wait()?;
+    /// assert_eq!(*buffer.read()?, [7, 7]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// Inside the closure, `?` takes any error. Create a resource that queues of two families use with
+    /// [`sharing_between`](crate::sharing_between). Like `present`, this call
+    /// [waits for earlier work](crate::frames#when-the-cpu-waits) in rare cases.
+    ///
+    /// # Errors
+    ///
+    /// After any of these but the last, none of the commands has run.
+    ///
+    /// - [`Recording`](crate::Error::Recording) if the closure fails. An [`Error`](crate::Error) from it
+    ///   comes back as it is.
+    /// - [`ResourceUnavailable`](crate::Error::ResourceUnavailable) if a command would race with the
+    ///   CPU or with work that the app submitted through vulkano, or uses a swapchain image.
+    /// - [`InvalidSetting`](crate::Error::InvalidSetting) if `queue` is another device's.
+    /// - [`Call`](crate::Error::Call) or [`DeviceLost`](crate::Error::DeviceLost) if vulkano or the
+    ///   driver fails.
+    #[doc(alias = "vkQueueSubmit")]
+    pub fn submit(
+        &self,
+        queue: &Arc<Queue>,
+        record: impl FnOnce(
+            &mut AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>,
+        ) -> Result<(), RecordError>,
+    ) -> Result<Submission> {
+        submit::submit(&self.tracker, self.command_buffer_allocator(), queue, record)
     }
 }
 
@@ -361,7 +434,7 @@ impl Ready {
 
     fn parts(&self) -> DeviceParts<'_> {
         let allocator = self.command_buffer_allocator();
-        DeviceParts { gpu: self.gpu(), queues: &self.queues, ledger: &self.ledger, allocator }
+        DeviceParts { gpu: self.gpu(), queues: &self.queues, tracker: &self.tracker, allocator }
     }
 
     fn start_presenter(

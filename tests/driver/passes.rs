@@ -405,11 +405,11 @@ fn a_pass_that_cannot_run_on_its_queue_is_an_error() {
         renderer.frame().record_on(foreign.graphics_queue()).err().map(|error| error.to_string()),
     );
     insta::assert_snapshot!(errors.join("\n"), @"
-    the pass's queue is invalid: it belongs to another device
-    the pass's command buffer is invalid: it belongs to another device
-    the pass's command buffer is invalid: it belongs to another device
-    the pass's command buffer is invalid: it was made for queue family 0, and its queue is in 1
-    the pass's queue is invalid: it belongs to another device
+    the queue is invalid: it belongs to another device
+    the command buffer is invalid: it belongs to another device
+    the command buffer is invalid: it belongs to another device
+    the command buffer is invalid: it was made for queue family 0, and its queue is in 1
+    the queue is invalid: it belongs to another device
     ");
     finish(foreign, ());
     renderer.finish(own_queue);

@@ -23,12 +23,19 @@ const LAYERS: &[&[&str]] = &[
     &["plan"],
     &["profiles"],
     &["driver"],
+    &["submit"],
     &["present"],
     &["stage"],
     &["app"],
 ];
 
 const FIRST_WITH_A_DRIVER: &str = "driver";
+
+/// Chains can be deleted when vulkano drops its futures, as the rest of the crate uses only the seam.
+const CHAINS: &str = "present/chain/";
+const SEAM: &str = "present/chain/seam.rs";
+/// It knows of neither frames nor chains.
+const SWAPCHAIN: &str = "present/swapchain/";
 
 /// The words in a path into vulkano or ash that give a live object or a way to call the driver.
 const LIVE: &[&str] = &[
@@ -74,6 +81,13 @@ fn faults(sources: &BTreeMap<String, String>) -> Vec<String> {
         }
         for used in &uses.files {
             if top(used) != top(file) && layer(used) >= layer(file) {
+                faults.push(format!("{file} uses {used}, which is not below it"));
+            }
+            if used.starts_with(CHAINS) && !file.starts_with(CHAINS) && used != SEAM {
+                faults.push(format!("{file} uses {used}, and not the seam"));
+            }
+            if file.starts_with(SWAPCHAIN) && top(used) == top(file) && !used.starts_with(SWAPCHAIN)
+            {
                 faults.push(format!("{file} uses {used}, which is not below it"));
             }
         }
@@ -127,9 +141,25 @@ fn the_crate_keeps_to_its_layers() {
     let faults = faults(&sources);
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 
-    sources.get_mut("gpu/info.rs").unwrap().push_str("use crate::Builder;");
-    let fault = "gpu/info.rs uses stage/mod.rs, which is not below it".to_owned();
-    assert!(self::faults(&sources).contains(&fault), "the check is blind to the real tree");
+    for (file, code, fault) in [
+        ("gpu/info.rs", "use crate::Builder;", "stage/mod.rs, which is not below it"),
+        ("submit/work.rs", "use crate::Frame;", "present/frame.rs, which is not below it"),
+        (
+            "present/swapchain/draw.rs",
+            "use crate::Frame;",
+            "present/frame.rs, which is not below it",
+        ),
+        (
+            "present/frame.rs",
+            "use super::chain::progress::Progress;",
+            "present/chain/progress.rs, and not the seam",
+        ),
+    ] {
+        let mut sources = sources.clone();
+        sources.get_mut(file).unwrap().push_str(code);
+        let fault = format!("{file} uses {fault}");
+        assert!(self::faults(&sources).contains(&fault), "the check is blind to: {fault}");
+    }
 }
 
 /// The faults of a small, sound crate once `additions` are appended to its files.

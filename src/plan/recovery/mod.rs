@@ -13,8 +13,8 @@ mod timeouts;
 
 pub(crate) use fault::Operation;
 pub(crate) use repair::Repair;
-pub(crate) use timeouts::HANG;
 
+use super::time_limits::{BUSY_PAUSE, LONGEST_PAUSE, SHORTEST_PAUSE};
 use fault::Fault;
 use outage::Outage;
 use std::time::{Duration, Instant};
@@ -29,9 +29,6 @@ pub(crate) const TRIES_AT_START: u32 = 3;
 const REPAIRS_PER_CALL: u32 = 4;
 /// How many failures in a row are tried again with no pause. A resize can outrun a few.
 const PROMPT_RETRIES: u32 = 3;
-/// When to ask again after a wait for the GPU. The waiting is done in `acquire`, which hears at once
-/// when the GPU is done.
-const BUSY_PAUSE: Duration = Duration::from_millis(1);
 /// How many out-of-date answers in a row are taken for a resize, and rebuilt for with no pause.
 const PROMPT_REBUILDS: u32 = 8;
 
@@ -313,5 +310,5 @@ impl Recovery {
 
 /// Short while the trouble is new, so that a resize stays smooth, and long once it has lasted.
 fn pause(lasted: Duration) -> Duration {
-    (lasted / 16).clamp(Duration::from_millis(5), Duration::from_millis(250))
+    (lasted / 16).clamp(SHORTEST_PAUSE, LONGEST_PAUSE)
 }

@@ -1,12 +1,7 @@
 //! How long the driver has been failing.
 
+use crate::plan::time_limits::{LONGEST_OUTAGE_GAP, OUTAGE_PATIENCE};
 use std::time::{Duration, Instant};
-
-/// How long an outage may last before it is an error.
-pub(super) const PATIENCE: Duration = Duration::from_secs(5);
-/// A longer gap between two failures counts as this, since the app was not trying. So a window that
-/// was minimised meanwhile still gets its tries.
-const LONGEST_GAP: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Outage {
@@ -19,7 +14,7 @@ impl Outage {
     /// Returns how many there have been.
     pub fn count_failure(&mut self, now: Instant) -> u32 {
         if let Some(last) = self.last_failure.replace(now) {
-            self.lasted += LONGEST_GAP.min(now - last);
+            self.lasted += LONGEST_OUTAGE_GAP.min(now - last);
         }
         self.failures = self.failures.saturating_add(1);
         self.failures
@@ -30,6 +25,6 @@ impl Outage {
     }
 
     pub fn is_too_long(&self) -> bool {
-        self.lasted >= PATIENCE
+        self.lasted >= OUTAGE_PATIENCE
     }
 }

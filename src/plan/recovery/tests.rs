@@ -1,6 +1,7 @@
 //! The state machine, driven as a presenter drives it, by a driver that follows a script.
 
 use super::*;
+use crate::plan::time_limits::OUTAGE_PATIENCE;
 use VulkanError::{
     DeviceLost, InitializationFailed, OutOfDate, OutOfHostMemory, SurfaceLost, Unknown,
 };
@@ -201,7 +202,7 @@ fn an_outage_is_ridden_out_for_five_seconds_with_pauses() {
             model.lasting = lasting;
             model.queries = 0;
             model.tell(Event::Changed);
-            let outcomes = model.run(Duration::from_micros(100), outage::PATIENCE - FRAME);
+            let outcomes = model.run(Duration::from_micros(100), OUTAGE_PATIENCE - FRAME);
             assert!(outcomes.iter().all(|&outcome| outcome == Outcome::NotShown));
             assert!(model.queries < 100, "{} tries", model.queries);
             model.lasting = |_| Answer::Good;
@@ -210,7 +211,7 @@ fn an_outage_is_ridden_out_for_five_seconds_with_pauses() {
         assert_eq!(model.warnings, 3);
         model.lasting = lasting;
         model.tell(Event::Changed);
-        assert!(model.run(FRAME, outage::PATIENCE + SECOND / 2).contains(&Outcome::Error));
+        assert!(model.run(FRAME, OUTAGE_PATIENCE + SECOND / 2).contains(&Outcome::Error));
     }
 }
 

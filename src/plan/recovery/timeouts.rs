@@ -1,17 +1,12 @@
 //! How long to wait for the GPU and for an image, and when a swapchain that gives none is rebuilt.
 
 use super::Repair;
+use crate::plan::time_limits::{FIRST_REBUILD_PATIENCE, HANG, MOST_REBUILD_PATIENCE};
 use std::time::{Duration, Instant};
 
-/// A GPU that finishes nothing for this long is no longer waited for. It leaves room for frames of
-/// 3 seconds, and lets an app close within 5.
-pub(crate) const HANG: Duration = Duration::from_millis(3500);
-/// A rebuild takes this many time-outs in a row, over at least `FIRST_PATIENCE`. Either alone is
+/// A rebuild takes this many time-outs in a row, over at least `FIRST_REBUILD_PATIENCE`. Either alone is
 /// normal: one for a slow frame, and many for an app that polls.
 const TIMEOUTS_BEFORE_REBUILD: u32 = 3;
-const FIRST_PATIENCE: Duration = Duration::from_secs(1);
-/// Each rebuild that does not help doubles the patience, up to this.
-const MOST_PATIENCE: Duration = Duration::from_secs(8);
 
 #[derive(Clone, Debug)]
 pub(super) struct Timeouts {
@@ -40,7 +35,7 @@ impl Timeouts {
             is_polling: false,
             busy_since: None,
             is_hung: false,
-            patience: FIRST_PATIENCE,
+            patience: FIRST_REBUILD_PATIENCE,
             streak: None,
         }
     }
@@ -58,7 +53,7 @@ impl Timeouts {
         // A new swapchain has images to give even while its window is hidden.
         if was_presented {
             self.is_polling = false;
-            self.patience = FIRST_PATIENCE;
+            self.patience = FIRST_REBUILD_PATIENCE;
         }
     }
 
@@ -79,7 +74,7 @@ impl Timeouts {
             return None;
         }
         self.streak = None;
-        self.patience = MOST_PATIENCE.min(2 * self.patience);
+        self.patience = MOST_REBUILD_PATIENCE.min(2 * self.patience);
         Some(Repair::Rebuild)
     }
 }

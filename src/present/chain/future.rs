@@ -2,15 +2,13 @@
 
 use super::relation::is_of_window;
 use crate::{
-    plan::access::{Rivals, Verdict, judge},
+    plan::access::{Access, Holder, OtherUsers, SubmissionId, Verdict},
     present::{
         Frame,
-        acquired_image::{AcquiredImage, Ending},
-        run_passes::run_passes,
-        submit::{Question, Subject},
+        swapchain::{Then, draw},
     },
+    submit::{BufferOrImage, ResourceUse},
 };
-use smallvec::{SmallVec, smallvec};
 use std::{ops::Range, sync::Arc};
 use vulkano::{
     DeviceSize, Validated, VulkanError,
@@ -24,73 +22,83 @@ use vulkano::{
     },
 };
 
-/// Runs the frame's own passes, which come before any chain.
-///
-/// # Safety
-///
-/// The frame has been moved into the chain.
-pub(super) unsafe fn run_own_passes(image: &AcquiredImage, release_chains: &mut dyn FnMut()) {
-    if image.is_open() && !image.passes().is_empty() {
-        // SAFETY: a builder is borrowed from the frame.
-        let outcome = unsafe { run_passes(image, Ending::MoreWork, release_chains) };
-        image.chain.refusal.set(outcome.err().map(Box::new));
-    }
-}
-
 impl Frame {
-    /// For the parts that the app or vulkano flushes.
+    /// Runs the frame's own command buffers, which come before any chain.
+    ///
+    /// # Safety
+    ///
+    /// The frame has been moved into the chain.
+    unsafe fn draw_own_commands(&self) {
+        let image = &self.acquired;
+        if !image.is_drawable() || self.commands.is_empty() {
+            return;
+        }
+        let earlier = self.chain.earlier.upgrade();
+        let release = || earlier.iter().for_each(|chains| chains.release_finished(image.tracker()));
+        // SAFETY: a builder borrows the frame, so the move has ended every such borrow.
+        let outcome = draw(image, unsafe { self.commands.take() }, Then::MoreWork, &release);
+        self.chain.progress.refusal.set(outcome.err());
+    }
+
+    /// Answers for the parts that the app or vulkano flushes. vulkano has their resources locked
+    /// meanwhile, so this must not take the device's lock, and cannot order one queue after another.
     fn check(
         &self,
-        question: Question<'_>,
+        resource_use: ResourceUse<'_>,
         queue: &Queue,
         ask: impl Fn(&dyn GpuFuture) -> Result<(), AccessCheckError>,
     ) -> Result<(), AccessCheckError> {
-        let (image, access) = (&self.acquired, &question.access);
-        match question.subject {
-            _ if !image.is_open() => return Err(AccessCheckError::Unknown),
-            Subject::Image(used, _) if image.is(used) => return Ok(()),
-            Subject::Image(used, _) if is_of_window(used, image) => {
-                return Err(AccessCheckError::Unknown);
-            }
+        let (image, access) = (&self.acquired, &resource_use.access);
+        match resource_use.image() {
+            _ if !image.is_drawable() => return Err(AccessCheckError::Unknown),
+            Some(used) if image.is(used) => return Ok(()),
+            Some(used) if is_of_window(used, image) => return Err(AccessCheckError::Unknown),
             _ => {}
         }
-        let in_ledger = image.chain.locks.borrow();
-        let locked: SmallVec<[_; 4]> =
-            in_ledger.iter().filter_map(|locks| Some((locks, locks.uses.upgrade()?))).collect();
-        let earlier = locked.iter().map(|(locks, uses)| {
-            let is_ordered = locks.tag == image.tag() || *locks.queue == *queue;
-            (&**uses, (!is_ordered).then_some(()))
-        });
-        let rivals = if question.is_host_visible() { Rivals::Readers } else { Rivals::Writers };
-        if judge(access, rivals, earlier) == Verdict::Grant {
+        if self.follows_all_holders(&resource_use, queue) {
             return Ok(());
         }
-        // Futures grant all of a buffer for any part, even a part that the CPU holds.
-        let is_settled = |frame| {
-            locked.iter().any(|(locks, uses)| {
-                locks.tag == frame && uses.touch(access.resource) && !uses.conflicts_with(access)
-            })
+        // A future grants all of a buffer if it uses any part, even a part that the CPU holds. So a
+        // chain that is known to use only other parts is not asked.
+        let uses_other_parts = |submission| self.uses_other_parts(access, submission);
+        let earlier = self.chain.earlier.upgrade().ok_or(AccessCheckError::Unknown)?;
+        earlier.ask(queue, uses_other_parts, ask)
+    }
+
+    fn follows_all_holders(&self, resource_use: &ResourceUse<'_>, queue: &Queue) -> bool {
+        let (image, access) = (&self.acquired, &resource_use.access);
+        let follows = |holder: Holder| {
+            image.has_submission(holder.submission)
+                || *image.tracker().queues()[holder.queue] == *queue
         };
-        self.earlier.ask(queue, is_settled, ask)
+        // The app's own work on other queues is the app's to join, as it is without vkstage.
+        let others = if resource_use.is_mapped() { OtherUsers::Cpu } else { OtherUsers::SameQueue };
+        let locks = image.tracker().locks();
+        locks.judge(access, others) == Verdict::OnlyOurs
+            && locks.holders_in_the_way(access).all(follows)
+    }
+
+    fn uses_other_parts(&self, access: &Access, submission: SubmissionId) -> bool {
+        let locks = self.acquired.tracker().locks();
+        locks.is_used_by(access.resource, submission)
+            && locks.holders_in_the_way(access).all(|holder| holder.submission != submission)
     }
 }
 
-// SAFETY: every submission that follows it waits on the image's semaphore, which comes after its
-// own passes. It grants only its own image, and what earlier work that comes before it grants. Once
-// presented it grants nothing: later frames ask the earlier ones themselves.
+// SAFETY: every submission that follows the frame waits on the image's semaphore, which comes after
+// the frame's own command buffers. The frame grants only its own image, and what earlier work that
+// comes before it holds. Once presented it grants nothing: later frames ask the earlier chains.
 unsafe impl GpuFuture for Frame {
     fn cleanup_finished(&mut self) {}
 
     unsafe fn build_submission(&self) -> Result<SubmitAnyBuilder, Validated<VulkanError>> {
-        let image = &self.acquired;
         // SAFETY: only a future that owns the frame builds a submission from it.
-        unsafe { run_own_passes(image, &mut || {}) };
-        image.chain.has_started.set(true);
-        image.chain.locks.replace(image.ledger().locks());
-        // After a failure to signal it, a wait would never end.
-        let waits =
-            if image.is_open() { smallvec![image.semaphore().clone()] } else { smallvec![] };
-        Ok(SubmitAnyBuilder::SemaphoresWait(waits))
+        unsafe { self.draw_own_commands() };
+        self.chain.progress.has_started.set(true);
+        // An image that takes no more work has no semaphore, since a wait on one would never end.
+        Ok(SubmitAnyBuilder::SemaphoresWait(
+            self.acquired.semaphore().cloned().into_iter().collect(),
+        ))
     }
 
     fn flush(&self) -> Result<(), Validated<VulkanError>> {
@@ -98,7 +106,7 @@ unsafe impl GpuFuture for Frame {
     }
 
     unsafe fn signal_finished(&self) {
-        self.acquired.chain.has_finished_work.set(true);
+        self.chain.progress.has_finished.set(true);
     }
 
     fn queue(&self) -> Option<Arc<Queue>> {
@@ -116,8 +124,9 @@ unsafe impl GpuFuture for Frame {
         exclusive: bool,
         queue: &Queue,
     ) -> Result<(), AccessCheckError> {
-        let question = Question::new(Subject::Buffer(buffer), range.clone(), exclusive);
-        self.check(question, queue, |work| {
+        let resource_use =
+            ResourceUse::new(BufferOrImage::Buffer(buffer), range.clone(), exclusive);
+        self.check(resource_use, queue, |work| {
             work.check_buffer_access(buffer, range.clone(), exclusive, queue)
         })
     }
@@ -130,8 +139,9 @@ unsafe impl GpuFuture for Frame {
         layout: ImageLayout,
         queue: &Queue,
     ) -> Result<(), AccessCheckError> {
-        let question = Question::new(Subject::Image(image, layout), range.clone(), exclusive);
-        self.check(question, queue, |work| {
+        let resource_use =
+            ResourceUse::new(BufferOrImage::Image(image, layout), range.clone(), exclusive);
+        self.check(resource_use, queue, |work| {
             work.check_image_access(image, range.clone(), exclusive, layout, queue)
         })
     }
@@ -143,10 +153,10 @@ unsafe impl GpuFuture for Frame {
         _before: bool,
     ) -> Result<(), AccessCheckError> {
         let own = self.swapchain_image();
-        if !self.acquired.is_open() || swapchain != &**own.swapchain() || index != own.index() {
+        if !self.acquired.is_drawable() || swapchain != &**own.swapchain() || index != own.index() {
             return Err(AccessCheckError::Unknown);
         }
-        self.acquired.chain.was_asked_about.set(true);
+        self.chain.progress.has_presented.set(true);
         Ok(())
     }
 }

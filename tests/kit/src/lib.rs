@@ -5,6 +5,7 @@
 mod driver;
 mod fault;
 mod gpu;
+pub mod gui;
 mod loader;
 mod schedule;
 mod simulation;

@@ -1,22 +1,19 @@
-//! How long a presenter waits.
+//! When a wait has to end.
 
-use crate::plan::recovery::HANG;
+use crate::plan::time_limits::{HANG, STALL};
 use std::time::{Duration, Instant};
 
-/// How long the window system may keep back an image that it has promised.
-pub(super) const IMAGE_PATIENCE: Duration = Duration::from_secs(2);
-/// How long `present` waits for earlier work. Systems reset a GPU that takes this long.
-pub(super) const WORK_PATIENCE: Duration = Duration::from_secs(10);
-
 /// When a series of waits has to end, if ever.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Deadline {
-    /// Only look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Deadline {
+    /// Look, and do not wait.
     Now,
     At(Instant),
-    /// For when all that is left to do about a GPU that has hung is to give up on it. Each piece
-    /// of work may take up to [`HANG`].
+    /// When the GPU has finished nothing for [`HANG`]. It is for cleaning up, where all that is left
+    /// to do about such a GPU is to give up on it.
     UnlessHung,
+    /// When the GPU has finished nothing for [`STALL`]. It is for a wait whose time-out is an error.
+    UnlessStalled,
     Never,
 }
 
@@ -33,7 +30,7 @@ impl Deadline {
         match self {
             Self::Now => Self::Now,
             Self::At(end) => Self::At(end.min(latest)),
-            Self::UnlessHung | Self::Never => Self::At(latest),
+            Self::UnlessHung | Self::UnlessStalled | Self::Never => Self::At(latest),
         }
     }
 
@@ -43,6 +40,7 @@ impl Deadline {
             Self::Now => Some(Duration::ZERO),
             Self::At(end) => Some(end.saturating_duration_since(Instant::now())),
             Self::UnlessHung => Some(HANG),
+            Self::UnlessStalled => Some(STALL),
             Self::Never => None,
         }
     }

@@ -1,7 +1,9 @@
 //! The fences that say when a swapchain's presents have finished, with `swapchain_maintenance1`.
 
-use super::{deadline::Deadline, sync};
-use crate::CallError;
+use crate::{
+    CallError,
+    submit::{Deadline, sync},
+};
 use std::{collections::VecDeque, sync::Arc};
 use vulkano::{device::Device, sync::fence::Fence};
 

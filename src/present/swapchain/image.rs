@@ -1,17 +1,17 @@
 //! One image of a swapchain, with all that is made for it.
 
-use super::{deadline::Deadline, present_fences::PresentFences, sync};
+use super::{kept_values::KeptValues, present_fences::PresentFences};
 use crate::{
     CallError,
     driver::{call::During, surface::WindowSurface},
     plan::swapchain::SecondView,
+    submit::{Deadline, sync},
 };
 use ash::vk;
 use std::{
-    any::Any,
     cell::{Cell, RefCell},
     rc::Rc,
-    sync::{Arc, Weak},
+    sync::Arc,
 };
 use vulkano::{
     VulkanObject,
@@ -25,17 +25,8 @@ use vulkano::{
     sync::semaphore::Semaphore,
 };
 
-/// Its address names the owner of a kept value.
-pub(super) type Key = Arc<()>;
-
-/// A value of the app's.
-struct Kept {
-    owner: Weak<()>,
-    value: Box<dyn Any>,
-}
-
-pub(super) struct SwapchainImage {
-    kept: RefCell<Vec<Kept>>,
+pub(crate) struct SwapchainImage {
+    kept: KeptValues,
     view: Arc<ImageView>,
     second_view: Option<Arc<ImageView>>,
     index: u32,
@@ -45,7 +36,9 @@ pub(super) struct SwapchainImage {
 
 /// What a swapchain's images have in common.
 struct Shared {
-    /// First, as drivers finish its presents before they destroy it, and those use the rest.
+    kept: KeptValues,
+    /// It is dropped before the semaphores and fences. A driver finishes a swapchain's presents as it
+    /// destroys the swapchain, and those presents use them.
     swapchain: Arc<Swapchain>,
     /// Signalled when an image is drawn. Each image has its own, because only getting the image
     /// back proves that its present has finished with the semaphore.
@@ -62,7 +55,12 @@ impl SwapchainImage {
         const CREATE_VIEW: &str = "vkCreateImageView";
         let semaphore = |_| sync::semaphore(swapchain.device(), "vkstage: image drawn");
         let drawn = images.iter().map(semaphore).collect::<Result<_, _>>()?;
-        let shared = Rc::new(Shared { swapchain, drawn, presents: RefCell::default() });
+        let shared = Rc::new(Shared {
+            kept: KeptValues::default(),
+            swapchain,
+            drawn,
+            presents: RefCell::default(),
+        });
         let wrap = |(image, index): (Arc<Image>, u32)| {
             let second_view = second_view.map(|SecondView { format, usage }| {
                 let info = ImageViewCreateInfo {
@@ -73,7 +71,7 @@ impl SwapchainImage {
                 ImageView::new(image.clone(), info).during(CREATE_VIEW)
             });
             Ok(Rc::new(Self {
-                kept: RefCell::default(),
+                kept: KeptValues::default(),
                 second_view: second_view.transpose()?,
                 view: ImageView::new_default(image).during(CREATE_VIEW)?,
                 index,
@@ -109,22 +107,17 @@ impl SwapchainImage {
         self.was_presented.get()
     }
 
-    pub fn kept<T: Clone + 'static>(&self, key: &Key) -> Option<T> {
-        let kept = self.kept.borrow();
-        let found = kept.iter().find(|kept| kept.owner.as_ptr() == Arc::as_ptr(key))?;
-        found.value.downcast_ref().cloned()
+    pub fn kept_for_image(&self) -> &KeptValues {
+        &self.kept
     }
 
-    /// Also drops the values whose owners have gone.
-    pub fn keep(&self, key: &Key, value: impl Any) {
-        let mut kept = self.kept.take();
-        kept.retain(|kept| kept.owner.strong_count() > 0);
-        kept.push(Kept { owner: Arc::downgrade(key), value: Box::new(value) });
-        self.kept.replace(kept);
+    pub fn kept_for_swapchain(&self) -> &KeptValues {
+        &self.shared.kept
     }
 
     pub fn drop_kept(&self) {
-        self.kept.take();
+        self.kept.clear();
+        self.shared.kept.clear();
     }
 
     /// Waits for the presents of all the swapchain's images that have a fence.

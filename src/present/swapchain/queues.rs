@@ -1,9 +1,9 @@
 //! The queues that one presenter works with.
 
-use super::submit::Ledger;
 use crate::{
     Error, GpuInfo, PresentOptions, Reason, Result,
     driver::{queues::QueueSet, surface::support},
+    submit::Tracker,
 };
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -18,19 +18,20 @@ use vulkano::{
 pub(crate) struct DeviceParts<'a> {
     pub gpu: &'a GpuInfo,
     pub queues: &'a QueueSet,
-    pub ledger: &'a Arc<Ledger>,
+    pub tracker: &'a Arc<Tracker>,
     pub allocator: &'a Arc<StandardCommandBufferAllocator>,
 }
 
 #[derive(Debug)]
-pub(super) struct PresenterQueues {
+pub(crate) struct PresenterQueues {
     graphics: Arc<Queue>,
     present: Arc<Queue>,
     /// The families that use the images, with no repeats.
     image_families: SmallVec<[u32; 4]>,
     allocator: Arc<StandardCommandBufferAllocator>,
-    /// After the queues, as it has to be the last to hold them.
-    ledger: Arc<Ledger>,
+    /// It is dropped after the queues. vulkano waits with no time-out as the last reference to a queue
+    /// goes, and the tracker first makes sure that the GPU has not hung.
+    tracker: Arc<Tracker>,
 }
 
 impl PresenterQueues {
@@ -49,8 +50,8 @@ impl PresenterQueues {
         }
         image_families.sort_unstable();
         image_families.dedup();
-        let (allocator, ledger) = (parts.allocator.clone(), parts.ledger.clone());
-        Ok(Self { graphics, present, image_families, allocator, ledger })
+        let (allocator, tracker) = (parts.allocator.clone(), parts.tracker.clone());
+        Ok(Self { graphics, present, image_families, allocator, tracker })
     }
 
     pub fn device(&self) -> &Arc<Device> {
@@ -69,8 +70,8 @@ impl PresenterQueues {
         &self.allocator
     }
 
-    pub fn ledger(&self) -> &Ledger {
-        &self.ledger
+    pub fn tracker(&self) -> &Tracker {
+        &self.tracker
     }
 
     pub fn image_families(&self) -> &[u32] {

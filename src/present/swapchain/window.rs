@@ -2,7 +2,7 @@
 
 use super::{
     choice::Choice,
-    deadline::Deadline,
+    first_use::take_first_uses,
     image::SwapchainImage,
     queues::{DeviceParts, PresenterQueues},
     retired::Retired,
@@ -14,6 +14,7 @@ use crate::{
         surface::{ReservedSurface, WindowSurface, support::surface_support},
     },
     plan::swapchain::{self as plan, Settings},
+    submit::Deadline,
 };
 use std::{mem, rc::Rc, sync::Arc};
 use vulkano::{
@@ -75,41 +76,41 @@ impl WindowSwapchain {
         })
     }
 
-    pub(super) fn swapchain(&self) -> Option<&Arc<Swapchain>> {
+    pub fn swapchain(&self) -> Option<&Arc<Swapchain>> {
         self.images.first().map(|image| image.swapchain())
     }
 
-    pub(super) fn images(&self) -> &[Rc<SwapchainImage>] {
+    pub fn images(&self) -> &[Rc<SwapchainImage>] {
         &self.images
     }
 
-    pub(super) fn views(&self) -> &[Arc<ImageView>] {
+    pub fn views(&self) -> &[Arc<ImageView>] {
         &self.views
     }
 
-    pub(super) fn queues(&self) -> &Rc<PresenterQueues> {
+    pub fn queues(&self) -> &Rc<PresenterQueues> {
         &self.queues
     }
 
-    pub(super) fn options(&self) -> &PresentOptions {
+    pub fn options(&self) -> &PresentOptions {
         &self.options
     }
 
     /// Follow a change with [`choose_again`](Self::choose_again).
-    pub(super) fn options_mut(&mut self) -> &mut PresentOptions {
+    pub fn options_mut(&mut self) -> &mut PresentOptions {
         &mut self.options
     }
 
-    pub(super) fn gpu(&self) -> &GpuInfo {
+    pub fn gpu(&self) -> &GpuInfo {
         &self.gpu
     }
 
-    pub(super) fn window(&self) -> &ReservedSurface {
+    pub fn window(&self) -> &ReservedSurface {
         &self.surface
     }
 
     /// What the swapchain has, or with none, what the next is to have.
-    pub(super) fn settings(&self) -> Settings {
+    pub fn settings(&self) -> Settings {
         let Some(swapchain) = self.swapchain() else { return self.choice.settings };
         Settings {
             format: swapchain.image_format(),
@@ -125,7 +126,7 @@ impl WindowSwapchain {
     }
 
     /// Whether the window's size has changed where the driver would not say so.
-    pub(super) fn was_resized_unseen(&mut self, is_suboptimal: bool) -> bool {
+    pub fn was_resized_unseen(&mut self, is_suboptimal: bool) -> bool {
         let Some(watched) = self.choice.watched_size else { return false };
         if !is_suboptimal && self.choice.support.current_extent().is_some() {
             return false;
@@ -135,7 +136,7 @@ impl WindowSwapchain {
     }
 
     /// Asks the surface again, and makes a new surface if there is none.
-    pub(super) fn choose_again(&mut self, is_suboptimal: bool) -> Result<()> {
+    pub fn choose_again(&mut self, is_suboptimal: bool) -> Result<()> {
         let Self { gpu, queues, surface, options, .. } = self;
         let choice = Choice::new(gpu, queues, surface, options, is_suboptimal)?;
         if choice.offer() != self.choice.offer() {
@@ -145,38 +146,38 @@ impl WindowSwapchain {
         Ok(())
     }
 
-    pub(super) fn has_extent(&self) -> bool {
+    pub fn has_extent(&self) -> bool {
         self.choice.settings.has_extent()
     }
 
     /// Whether the last choice differs from what the last swapchain was made from.
-    pub(super) fn has_new_settings(&self) -> bool {
+    pub fn has_new_settings(&self) -> bool {
         self.built_from != Some(self.choice.settings)
     }
 
     /// Whether the app keeps a swapchain alive that this has let go of and cannot retire.
-    pub(super) fn is_held_by_app(&self) -> bool {
+    pub fn is_held_by_app(&self) -> bool {
         let active = self.surface.active_swapchain();
         active.is_some_and(|swapchain| !self.can_retire(&swapchain))
     }
 
     /// Lets go of the swapchain, which is freed once its presents have finished.
-    pub(super) fn retire(&mut self) {
+    pub fn retire(&mut self) {
         self.views.clear();
         self.retired.add(mem::take(&mut self.images), &self.queues);
     }
 
-    pub(super) fn free_retired(&mut self, deadline: Deadline) -> Result<(), CallError> {
+    pub fn free_retired(&mut self, deadline: Deadline) -> Result<(), CallError> {
         self.retired.free_all(&self.queues, deadline)
     }
 
     /// Waits until one more swapchain may be retired.
-    pub(super) fn make_room(&mut self, deadline: Deadline) -> Result<(), CallError> {
+    pub fn make_room(&mut self, deadline: Deadline) -> Result<(), CallError> {
         self.retired.make_room(&self.queues, deadline)
     }
 
     /// Makes a swapchain from the last choice, which has an extent. It waits for nothing.
-    pub(super) fn rebuild(&mut self) -> Result<()> {
+    pub fn rebuild(&mut self) -> Result<()> {
         let surface = self.surface.get_or_create()?;
         // This may also be the last presenter's, if the app has kept its images.
         let old = self.surface.active_swapchain().filter(|old| self.can_retire(old));
@@ -201,8 +202,10 @@ impl WindowSwapchain {
             }
         };
         self.surface.set_active_swapchain(Some(&swapchain));
-        self.images = SwapchainImage::all(swapchain, images, self.choice.settings.second_view)?;
-        self.views = self.images.iter().map(|image| image.view().clone()).collect();
+        let images = SwapchainImage::all(swapchain, images, self.choice.settings.second_view)?;
+        let views: Vec<_> = images.iter().map(|image| image.view().clone()).collect();
+        take_first_uses(&views, self.queues.graphics(), self.queues.allocator())?;
+        (self.images, self.views) = (images, views);
         self.built_from = Some(self.choice.settings);
         log::debug!("the new swapchain has {}", self.settings());
         Ok(())

@@ -1,19 +1,16 @@
 //! Swapchains that have been replaced, until their last presents have finished.
 
-use super::{deadline::Deadline, image::SwapchainImage, queues::PresenterQueues, submit::Tag};
-use crate::CallError;
-use std::{
-    collections::VecDeque,
-    rc::Rc,
-    sync::Arc,
-    time::{Duration, Instant},
+use super::{image::SwapchainImage, queues::PresenterQueues};
+use crate::{
+    CallError,
+    plan::time_limits::PRESENT_FENCE_PATIENCE,
+    submit::{Deadline, Ticket},
 };
+use std::{collections::VecDeque, rc::Rc, sync::Arc, time::Instant};
 use vulkano::VulkanError;
 
-/// Each holds a few images of the window's size. With this many, a rebuild waits for the oldest.
+/// Each retired swapchain holds a few images of the window's size. With this many, a rebuild waits for the oldest.
 const MOST_RETIRED: usize = 4;
-/// How long to wait for present fences once the queue has passed their presents.
-const FENCE_PATIENCE: Duration = Duration::from_secs(1);
 
 /// Oldest first. It must not be dropped unless it is empty.
 #[derive(Default)]
@@ -23,7 +20,7 @@ struct Old {
     images: Vec<Rc<SwapchainImage>>,
     /// Finishes when the present queue has passed the last present. Without present fences, no
     /// call proves more than that.
-    passed: Option<Tag>,
+    passed: Vec<Ticket>,
     fences_due: Option<Instant>,
 }
 
@@ -32,8 +29,9 @@ impl Retired {
     pub fn add(&mut self, images: Vec<Rc<SwapchainImage>>, queues: &PresenterQueues) {
         images.iter().for_each(|image| image.drop_kept());
         if images.iter().any(|image| image.was_presented()) {
-            // If this fails, it has waited for the queue.
-            let passed = queues.ledger().mark(|queue| Arc::ptr_eq(queue, queues.present())).ok();
+            // If `mark` fails, it has waited for the queue, and nothing is left to wait for.
+            let passed = queues.tracker().mark(|queue| Arc::ptr_eq(queue, queues.present()));
+            let passed = passed.unwrap_or_default();
             self.0.push_back(Old { images, passed, fences_due: None });
         }
     }
@@ -75,8 +73,8 @@ impl Retired {
 
 impl Old {
     fn wait(&mut self, queues: &PresenterQueues, deadline: Deadline) -> Result<(), CallError> {
-        self.passed.map_or(Ok(()), |tag| queues.ledger().finish(tag, deadline))?;
-        let due = *self.fences_due.get_or_insert_with(|| Instant::now() + FENCE_PATIENCE);
+        queues.tracker().wait_for_all(&self.passed, deadline)?;
+        let due = *self.fences_due.get_or_insert_with(|| Instant::now() + PRESENT_FENCE_PATIENCE);
         match self.images[0].wait_for_presents(deadline.at_most(due)) {
             Err(error) if error.is_timeout() && Instant::now() >= due => {
                 log::debug!("the driver has not signalled a present's fence; going on without it");

@@ -9,17 +9,17 @@ use vulkano::{
     sync::{fence::Fence, semaphore::Semaphore},
 };
 
-pub(super) fn semaphore(device: &Arc<Device>, name: &str) -> Result<Arc<Semaphore>, CallError> {
+pub(crate) fn semaphore(device: &Arc<Device>, name: &str) -> Result<Arc<Semaphore>, CallError> {
     let semaphore = Semaphore::new(device.clone(), Default::default());
     Ok(Arc::new(named(semaphore.during("vkCreateSemaphore")?, name)))
 }
 
-pub(super) fn fence(device: &Arc<Device>, name: &str) -> Result<Arc<Fence>, CallError> {
+pub(crate) fn fence(device: &Arc<Device>, name: &str) -> Result<Arc<Fence>, CallError> {
     let fence = Fence::new(device.clone(), Default::default());
     Ok(Arc::new(named(fence.during("vkCreateFence")?, name)))
 }
 
-pub(super) fn named<T: DeviceOwned + VulkanObject>(object: T, name: &str) -> T {
+pub(crate) fn named<T: DeviceOwned + VulkanObject>(object: T, name: &str) -> T {
     if object.device().instance().enabled_extensions().ext_debug_utils
         && let Err(error) = object.set_debug_utils_object_name(Some(name))
     {
@@ -28,6 +28,6 @@ pub(super) fn named<T: DeviceOwned + VulkanObject>(object: T, name: &str) -> T {
     object
 }
 
-pub(super) fn wait(fence: &Fence, deadline: Deadline) -> Result<(), CallError> {
+pub(crate) fn wait(fence: &Fence, deadline: Deadline) -> Result<(), CallError> {
     fence.wait(deadline.left()).during("vkWaitForFences")
 }
