@@ -2,6 +2,7 @@
 
 mod causes;
 mod chains;
+mod commands;
 mod desktop;
 mod engine;
 mod faults;
@@ -10,14 +11,14 @@ mod gpus;
 mod machines;
 mod model;
 mod outages;
-mod passes;
 mod platform;
+mod rebuilds;
 mod recovery;
 mod renderer;
 mod setup;
+mod slow_gpu;
 mod support;
 mod surfaces;
 mod tiers;
 #[cfg(feature = "profiles")]
 mod vulkaninfo;
-mod work;
