@@ -7,7 +7,7 @@ use vkstage::{
     queue::{self, Request},
     vulkano::{
         Version,
-        device::{DeviceFeatures, QueueFlags as Flags, physical::PhysicalDeviceType},
+        device::{DeviceFeatures, DeviceProperties, QueueFlags as Flags, physical::PhysicalDeviceType},
     },
 };
 
@@ -27,7 +27,8 @@ fn gpus(count: usize, families: usize) -> Vec<GpuInfo> {
     let gpu = |number| {
         let gpu = GpuInfo::new(format!("GPU {number}"), Version::V1_3)
             .with_device_type(PhysicalDeviceType::DiscreteGpu)
-            .with_features(FEATURES);
+            .with_features(FEATURES)
+            .with_properties(DeviceProperties { subgroup_size: Some(64), ..Default::default() });
         let families = layout.iter().cycle().take(families);
         let families =
             families.map(|&(flags, count)| QueueFamily::new(flags, count).with_presents(count > 2));
@@ -53,17 +54,34 @@ fn needs(requests: usize) -> Requirements {
     (0..requests).map(request).fold(needs, Requirements::queue)
 }
 
+/// Each tier has a feature, a limit and a queue. Every second one needs a feature that is absent.
+fn tiers(count: u32) -> Requirements {
+    let work = queue::compute();
+    let tier = |number: u32| {
+        Requirements::new()
+            .named(format!("tier {number}"))
+            .require(DeviceFeatures { wide_lines: number % 2 == 1, ..FEATURES })
+            .require(gpu::limit!(subgroup_size >= number))
+            .queue(&work)
+    };
+    (0..count).map(tier).fold(Requirements::new(), Requirements::enable_if_available)
+}
+
 /// Times the planner between the other runs, so that both meet the same drift.
 pub struct Planner {
-    cases: [(Vec<GpuInfo>, Requirements); 3],
-    samples: Vec<[f64; 3]>,
+    cases: [(Vec<GpuInfo>, Requirements); 5],
+    samples: Vec<[f64; 5]>,
 }
 
 impl Planner {
     pub fn new() -> Self {
-        let cases = [(8, 6, 8), (80, 6, 8), (1, 16, 64)];
-        let cases =
-            cases.map(|(count, families, requests)| (gpus(count, families), needs(requests)));
+        let cases = [
+            (gpus(8, 6), needs(8)),
+            (gpus(80, 6), needs(8)),
+            (gpus(1, 16), needs(64)),
+            (gpus(8, 6), tiers(4)),
+            (gpus(8, 6), tiers(40)),
+        ];
         Self { cases, samples: Vec::new() }
     }
 
@@ -79,12 +97,14 @@ impl Planner {
     }
 
     pub fn report(&self, start_up_ms: f64) {
-        let [usual, tenfold, crowded] =
-            [0, 1, 2].map(|case| median(self.samples.iter().map(|sample| sample[case])));
+        let [usual, tenfold, crowded, few, many] =
+            [0, 1, 2, 3, 4].map(|case| median(self.samples.iter().map(|sample| sample[case])));
         let (share, growth) = (100.0 * usual / start_up_ms, tenfold / usual);
         println!("planning, ms");
         println!("  8 GPUs, 6 families, 8 requests    {usual:.3}   {share:.3}% of start-up");
         println!("  80 such GPUs                      {tenfold:.3}   {growth:.1}x as much");
         println!("  1 GPU, 16 families, 64 requests   {crowded:.3}");
+        println!("  8 GPUs, 4 tiers                   {few:.3}");
+        println!("  8 GPUs, 40 tiers                  {many:.3}   {:.1}x as much", many / few);
     }
 }

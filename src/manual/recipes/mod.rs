@@ -26,6 +26,7 @@ pub mod other_renderer;
 pub mod other_windows;
 pub mod own_loop;
 pub mod task_graph;
+pub mod tiers;
 // These pages are always shown, and their examples run where they can compile.
 #[cfg(any(not(doctest), feature = "compute"))]
 pub mod testing;

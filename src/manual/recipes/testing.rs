@@ -1,4 +1,59 @@
-//! Testing what an app draws, with no window.
+//! Testing what an app needs with no GPU, and what it draws with no window.
+//!
+//! # What it needs
+//!
+//! Keep the app's [`Requirements`](crate::Requirements) in a function.
+//! [`check`](crate::Requirements::check) judges any list of GPUs just as `select` would, and calls
+//! no driver. [`GpuInfo::new`](crate::GpuInfo::new) makes up a GPU, which has only what the test
+//! gives it.
+//!
+//! ```
+//! use vkstage::vulkano::{Version, device::*, device::physical::DriverId};
+//! use vkstage::{GpuInfo, QueueFamily, Requirements, gpu};
+//!
+//! fn wide_waves() -> Requirements {
+//!     Requirements::new().named("wide waves").require(gpu::limit!(subgroup_size >= 32))
+//! }
+//!
+//! fn needs() -> Requirements {
+//!     let too_old = gpu::driver(DriverId::NvidiaProprietary) & !gpu::driver_version_at_least([535]);
+//!     Requirements::new()
+//!         .require((!too_old).because("update your driver to 535 or later"))
+//!         .enable_if_available(wide_waves())
+//! }
+//!
+//! // In a `#[test]`:
+//! let made_up = |name, subgroup_size| {
+//!     GpuInfo::new(name, Version::V1_3)
+//!         .with_queue_family(QueueFamily::new(QueueFlags::GRAPHICS, 1))
+//!         .with_properties(DeviceProperties { subgroup_size, ..Default::default() })
+//! };
+//! let report = needs().check(&[
+//!     made_up("Mali", Some(16)).with_driver(DriverId::ARMProprietary, [38, 1]),
+//!     made_up("GeForce", Some(32)).with_driver(DriverId::NvidiaProprietary, [550, 54]),
+//!     made_up("GeForce", Some(32)).with_driver(DriverId::NvidiaProprietary, [470, 199]),
+//! ])?;
+//! let [mali, geforce, old_geforce] = report.verdicts() else { unreachable!() };
+//! assert!(mali.is_fit() && !mali.has(&wide_waves()));
+//! assert!(geforce.has(&wide_waves()));
+//! assert!(!old_geforce.is_fit());
+//!
+//! // With the cargo feature `profiles`, a real GPU's file serves as well.
+//! # #[cfg(feature = "profiles")] {
+//! # let path = testkit::PHONE_PROFILE;
+//! let report = needs().check(&vkstage::profiles::read_all(path)?)?;
+//! let phone = &report.verdicts()[0];
+//! assert!(phone.is_fit(), "{report}");
+//! println!("not checked: {:?}", phone.unchecked().collect::<Vec<_>>());
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A test that hangs on an unknown fact rejects nothing, and leaves its tier on. So when a file
+//! passes, look at [`Verdict::unchecked`](crate::Verdict::unchecked) too. The recipe for
+//! [users' GPUs](super::users_gpus) says how to get such files.
+//!
+//! # What it draws
 //!
 //! Give the drawing code an image view as its target. The app passes
 //! [`frame.view()`](crate::Frame::view). A test passes an image of its own, and reads it back. With

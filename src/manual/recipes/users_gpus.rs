@@ -67,7 +67,9 @@
 //! | `--api 1.3` | at least this Vulkan version |
 //! | `--feature NAME`, `--extension NAME` | a feature or an extension, as Vulkan spells it |
 //! | `--queue NAME` | a queue, by its function in [`queue`](crate::queue), such as `video_decode` |
-//! | `--memory 4GiB` | a device-local heap of at least this size, in `GiB` or `MiB` |
+//! | `--memory 4GiB` | a device-local heap of at least this size, in `GiB` or `MiB`. An integrated GPU counts the system's memory |
+//! | `--dedicated 8GiB` | at least this much [memory of the card's own](crate::GpuInfo::dedicated_memory) |
+//! | `--profile NAME` | a Vulkan profile. Give `--profile-file FILE` for each file that holds the profile or a parent of it |
 //!
 //! It prints a line for each GPU, which starts with `fits` or `unfit` and ends in ` [path]`. A
 //! `fits` line lists what was not checked, and says so if nothing was. A GPU that a file names but
