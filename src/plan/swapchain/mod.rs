@@ -38,7 +38,7 @@ pub(crate) struct SecondView {
 }
 
 impl Settings {
-    /// Without one, there can be no swapchain for now.
+    /// A window with no area can have no swapchain.
     pub fn has_extent(&self) -> bool {
         !self.extent.contains(&0)
     }
@@ -140,8 +140,9 @@ pub(crate) fn create_info(
     })
 }
 
-/// Fits the number of images to the present mode. Mesa 25 and 26 need more images
-/// for Mailbox than they ask for in general. What is wrong in any mode is left for vulkano to refuse.
+/// Fits the number of images to the present mode, because Mesa 25 and 26 need more images for
+/// Mailbox than they ask for in general. A number that the surface allows in no mode is the app's own
+/// mistake, and is left for vulkano to refuse.
 pub(crate) fn fit_to_mode(
     info: &mut SwapchainCreateInfo,
     in_general: &SurfaceSupport,
@@ -246,10 +247,12 @@ fn choose_format(
     let usable: Vec<_> = usable_formats(gpu, surface, options.required_usage).collect();
     let required = &options.required_formats;
     // Newer formats need a device extension, so they are used only when the app names them.
-    let unnamed = usable.iter().filter(|(format, _)| registry::is_original_format(*format));
-    let srgb = unnamed.clone().filter(|(_, space)| *space == ColorSpace::SrgbNonLinear);
+    let mut unnamed = usable.clone();
+    unnamed.retain(|(format, _)| registry::is_original_format(*format));
+    // Wrong colours are worse than banding, so the colour space weighs more than the depth.
+    unnamed.sort_by_key(|(format, space)| (*space != ColorSpace::SrgbNonLinear, is_coarse(*format)));
     let named = options.formats.iter().chain(required).chain(&DEFAULT_FORMATS);
-    let mut candidates = named.chain(srgb).chain(unnamed).copied();
+    let mut candidates = named.chain(&unnamed).copied();
     let is_allowed = |pair: &_| required.is_empty() || required.contains(pair);
     let chosen = candidates.find(|pair| usable.contains(pair) && is_allowed(pair));
     chosen.ok_or_else(|| match required.first() {
@@ -258,6 +261,11 @@ fn choose_format(
         }
         _ => Reason::NoSurfaceFormat(options.required_usage),
     })
+}
+
+/// Whether a colour has fewer than 8 bits, as in `R5G6B5`, which some phones list first.
+fn is_coarse(format: Format) -> bool {
+    format.components()[..3].iter().any(|&bits| bits < 8)
 }
 
 pub(crate) fn usable_formats(

@@ -12,7 +12,7 @@ use vulkano::{
 ///
 /// | Setting | After the app's preferences, or by default |
 /// |---|---|
-/// | format | `B8G8R8A8_SRGB`, then `R8G8B8A8_SRGB`, then the first usable in the sRGB colour space, then the first usable |
+/// | format | `B8G8R8A8_SRGB`, then `R8G8B8A8_SRGB`, then the first usable in the sRGB colour space, then the first usable in another. In each case, a format with under 8 bits a colour, such as `R5G6B5`, comes last |
 /// | present mode | `Fifo`, which is vsync |
 /// | alpha | opaque, else inherit, else any. For a window that [`Builder::window`](crate::Builder::window) opened `with_transparent(true)`: pre-multiplied, else post-multiplied, else inherit |
 /// | usage | `COLOR_ATTACHMENT` |

@@ -54,6 +54,20 @@ fn sized(size: [u32; 2]) -> WindowFacts {
 }
 
 #[test]
+fn a_format_with_few_bits_is_taken_only_when_asked_for_or_alone() {
+    let coarse = [Format::R5G6B5_UNORM_PACK16, Format::A1R5G5B5_UNORM_PACK16];
+    let [first, second] = coarse.map(|format| (format, SrgbNonLinear));
+    let pick = |options, formats: &[_]| {
+        let surface = SurfaceSupport { formats: formats.to_vec(), ..surface() };
+        choose(&options, &gpu(), &surface, sized([1, 1])).unwrap().format
+    };
+    let new = PresentOptions::new;
+    assert_eq!(pick(new(), &[first, second, UNORM]), UNORM.0);
+    assert_eq!(pick(new().prefer(second), &[first, second, UNORM]), second.0);
+    assert_eq!(pick(new(), &[first, second]), first.0);
+}
+
+#[test]
 fn a_turned_screen_is_the_apps_business_only_if_it_says_so() {
     use SurfaceTransform::{Identity, Rotate90, Rotate180};
     let pick = |options, transform: SurfaceTransform, others: SurfaceTransforms| {
