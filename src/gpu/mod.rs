@@ -26,6 +26,7 @@
 //! | the card with the most memory | [`score`] on [`dedicated_memory`](GpuInfo::dedicated_memory) |
 //! | a card with enough memory | [`dedicated_memory_at_least`] |
 //! | a feature or a limit, but never at the price of software | `prefer(gpu::hardware())`, and then the preference |
+//! | a GPU that can have a [tier](crate::Requirements#tiers) | `prefer(&tier)`, which never puts software first |
 //! | a longer battery life | [`low_power`] |
 //! | the GPU that the user picked in a menu | [`saved`] |
 

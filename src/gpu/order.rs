@@ -14,6 +14,7 @@ use std::{fmt, sync::Arc};
 pub struct Ranking {
     name: String,
     score: Arc<dyn Fn(&GpuInfo) -> u64 + Send + Sync>,
+    is_above_all: bool,
 }
 
 /// Integrated GPUs first, to save the battery. The others keep their order.
@@ -61,6 +62,9 @@ pub fn system_order() -> Ranking {
 /// If that is gone, a GPU of the same model on that driver comes first, and then the same GPU on
 /// another driver. Text that is no key changes nothing.
 ///
+/// Like any preference, it weighs less than those added before it. To let the user's choice win
+/// over those too, add [`above_all`](Ranking::above_all).
+///
 /// ```
 /// use vkstage::{Builder, Requirements, gpu};
 ///
@@ -103,10 +107,35 @@ pub fn score(
     name: impl Into<String>,
     score: impl Fn(&GpuInfo) -> u64 + Send + Sync + 'static,
 ) -> Ranking {
-    Ranking { name: name.into(), score: Arc::new(score) }
+    Ranking { name: name.into(), score: Arc::new(score), is_above_all: false }
 }
 
 impl Ranking {
+    /// Makes it weigh more than every preference without this mark, even one that was added earlier.
+    /// Among marked rankings, the earlier weighs more.
+    ///
+    /// This is for the user's own choice, which should beat what an engine or a plug-in prefers.
+    ///
+    /// ```
+    /// use vkstage::{Builder, Requirements, gpu};
+    ///
+    /// # let gpus = [testkit::Gpu::integrated(), testkit::Gpu { uuid: Some([1; 16]), ..testkit::Gpu::discrete() }];
+    /// # let driver = testkit::Simulation::with(gpus).start();
+    /// # let builder = Builder::new("Hello").library(driver.library()).surface(testkit::window())?;
+    /// # let key = builder.gpus().last().unwrap().key().unwrap();
+    /// let plug_in = Requirements::new().prefer(gpu::low_power());
+    /// let selected = builder.require(plug_in).prefer(gpu::saved(&key).above_all()).select()?;
+    /// assert_eq!(selected.gpu().key(), Some(key));
+    /// # Ok::<(), vkstage::Error>(())
+    /// ```
+    pub fn above_all(self) -> Self {
+        Self { is_above_all: true, ..self }
+    }
+
+    pub(crate) fn is_above_all(&self) -> bool {
+        self.is_above_all
+    }
+
     pub(crate) fn score(&self, gpu: &GpuInfo) -> u64 {
         (self.score)(gpu)
     }

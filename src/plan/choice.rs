@@ -1,12 +1,21 @@
 //! Which GPU a value of `VKSTAGE_GPU` means. Pure.
 
-use crate::{GpuInfo, Report, Verdict, gpu::key::Key};
+use crate::{
+    GpuInfo, Report, Verdict,
+    gpu::key::{Key, Likeness},
+};
 
-/// The best fit GPU that `choice` names: by key, by index, by UUID or by part of its name.
-pub(crate) fn find_fit(report: &Report, choice: &str) -> Option<usize> {
+/// The index of the GPU that `choice` names: by key, by index, by UUID or by part of its name.
+///
+/// If it names several, this is the best one that fits. An unfit one is given only if none fits.
+pub(crate) fn find_chosen(report: &Report, choice: &str) -> Option<usize> {
     let choice = choice.trim().to_lowercase();
+    let best_first = || report.ranking().chain(report.verdicts()).map(Verdict::gpu);
     if let Some(key) = Key::parse(&choice) {
-        return find_fit_by_key(report, &key);
+        // Only the best likeness will do, so that an unfit GPU is never swapped for its twin.
+        let likeness = |gpu: &GpuInfo| gpu.likeness_to(&key).filter(Likeness::has_same_driver);
+        let best = best_first().filter_map(likeness).max()?;
+        return best_first().find(|gpu| likeness(gpu) == Some(best)).map(GpuInfo::index);
     }
     let index = choice.parse().ok().filter(|&index: &usize| index < report.verdicts().len());
     let digits = |uuid: &str| uuid.replace(['-', '{', '}'], "");
@@ -17,17 +26,7 @@ pub(crate) fn find_fit(report: &Report, choice: &str) -> Option<usize> {
                 || gpu.uuid_text().is_some_and(|uuid| digits(&uuid) == digits(&choice))
         }
     };
-    let mut fit = report.ranking().map(Verdict::gpu);
-    fit.find(|gpu| is_meant(gpu)).map(GpuInfo::index)
-}
-
-/// Only the best likeness will do, so an unfit GPU is never swapped for its twin.
-fn find_fit_by_key(report: &Report, key: &Key) -> Option<usize> {
-    let likeness =
-        |verdict: &Verdict| verdict.gpu().likeness_to(key).filter(|l| l.has_same_driver());
-    let best = report.verdicts().iter().filter_map(likeness).max()?;
-    let found = report.ranking().find(|verdict| likeness(verdict) == Some(best))?;
-    Some(found.gpu().index())
+    best_first().find(|gpu| is_meant(gpu)).map(GpuInfo::index)
 }
 
 #[cfg(test)]
@@ -54,13 +53,13 @@ mod tests {
             ("A1A1A1A1-A1A1-A1A1-A1A1-A1A1A1A1A1A1", Some(1)),
             ("a1a1a1a1a1a1a1a1a1a1a1a1a1a1a1a1", Some(1)),
             ("a1a1", None),
-            ("3", None),
-            ("old", None),
+            ("3", Some(3)),
+            ("old", Some(3)),
             ("-1", None),
             ("99999999999999999999999999", None),
         ];
         for (choice, expected) in cases {
-            assert_eq!(super::find_fit(&report, choice), expected, "{choice:?}");
+            assert_eq!(super::find_chosen(&report, choice), expected, "{choice:?}");
         }
     }
 }

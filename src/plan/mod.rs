@@ -23,6 +23,6 @@ pub(crate) mod window;
 pub(crate) mod window_system;
 
 pub(crate) use check::plan;
-pub(crate) use choice::find_fit;
+pub(crate) use choice::find_chosen;
 pub(crate) use judge::Purpose;
-pub(crate) use rank::unmet_preferences;
+pub(crate) use rank::{software_warning, unmet_preferences};

@@ -4,7 +4,11 @@ use super::{
     judge::unanswered,
     tiers::{Attempt, Solver},
 };
-use crate::{Report, Requirements, gpu::class::Class, requirements::Item};
+use crate::{
+    GpuInfo, Report, Requirements, Verdict,
+    gpu::class::Class,
+    requirements::{Item, Tier},
+};
 use smallvec::SmallVec;
 use std::cmp::Reverse;
 
@@ -33,32 +37,79 @@ pub(super) fn standing(
         is_nonconformant: gpu.is_nonconformant(),
         class,
     };
-    let mut counting = Vec::new();
-    requirements.walk(&|tier| solved.on.contains(tier), &mut |item| counting.push(item));
+    let counting = preferences(requirements, &|tier| solved.on.contains(tier));
     // Every GPU gets a score for every preference, so that the lists line up. A preference inside
     // a tier that is off scores nothing.
-    requirements.walk(&|_| true, &mut |item| {
-        let counts = || counting.iter().any(|other| std::ptr::eq(*other, item));
+    for item in preferences(requirements, &|_| true) {
+        let counts = is_among(item, &counting);
         let score = match item {
-            Item::Ranking(ranking) if counts() => ranking.score(&gpu),
-            Item::PreferredMatch(predicate) if counts() => {
-                let answer = predicate.evaluate(&gpu);
-                if answer.is_none() {
-                    solved.findings.could_not_check(unanswered("preference", predicate, &gpu));
-                }
-                u64::from(answer == Some(true))
-            }
             Item::PreferredTier(tier) => {
-                let can_have = counts() && solver.can_have(tier, solved);
+                let can_have = counts && solver.can_have(tier, solved);
                 standing.tiers_of_software.push(Reverse(can_have && standing.is_software));
-                u64::from(can_have && !standing.is_software)
+                Some(u64::from(can_have && !standing.is_software))
             }
-            Item::Ranking(_) | Item::PreferredMatch(_) => 0,
-            _ => return,
+            _ if counts => score(item, &gpu),
+            _ => Some(0),
         };
-        standing.preferences.push(Reverse(score));
-    });
+        if let (None, Item::PreferredMatch(predicate)) = (score, item) {
+            solved.findings.could_not_check(unanswered("preference", predicate, &gpu));
+        }
+        standing.preferences.push(Reverse(score.unwrap_or(0)));
+    }
     standing
+}
+
+/// The preferences in order of weight, without those inside an optional tier that is not on.
+fn preferences<'a>(
+    requirements: &'a Requirements,
+    is_on: &impl Fn(&Tier) -> bool,
+) -> SmallVec<[&'a Item; 4]> {
+    let mut all = SmallVec::<[&Item; 4]>::new();
+    requirements.walk(is_on, &mut |item| {
+        if let Item::Ranking(_) | Item::PreferredMatch(_) | Item::PreferredTier(_) = item {
+            all.push(item);
+        }
+    });
+    all.sort_by_key(|item| !matches!(item, Item::Ranking(ranking) if ranking.is_above_all()));
+    all
+}
+
+fn is_among(item: &Item, items: &[&Item]) -> bool {
+    items.iter().any(|other| std::ptr::eq(*other, item))
+}
+
+/// What a ranking or a predicate gives `gpu`. `None` if a predicate cannot tell, or `item` is neither.
+fn score(item: &Item, gpu: &GpuInfo) -> Option<u64> {
+    match item {
+        Item::Ranking(ranking) => Some(ranking.score(gpu)),
+        Item::PreferredMatch(predicate) => predicate.evaluate(gpu).map(u64::from),
+        _ => None,
+    }
+}
+
+/// For the log: which preference has put a software renderer above a real GPU that fits, if any has.
+pub(crate) fn software_warning(requirements: &Requirements, report: &Report) -> Option<String> {
+    let is_software = |verdict: &&Verdict| verdict.gpu().class() == Some(Class::Software);
+    let mut ranking = report.ranking();
+    let software = ranking.find(is_software)?;
+    let real = ranking.find(|verdict| !is_software(verdict))?;
+
+    let score_of = |item, verdict: &Verdict| {
+        let counts = is_among(item, &preferences(requirements, &|tier| verdict.has(tier)));
+        score(item, verdict.gpu()).filter(|_| counts).unwrap_or(0)
+    };
+    let mut all = preferences(requirements, &|_| true).into_iter();
+    let name = match all.find(|item| score_of(item, software) > score_of(item, real))? {
+        Item::Ranking(ranking) => format!("{ranking:?}"),
+        Item::PreferredMatch(predicate) => predicate.to_string(),
+        _ => return None,
+    };
+    Some(format!(
+        "the preference `{name}` puts the software renderer {:?} above {:?}, which also fits. If \
+         that is not meant, prefer `gpu::hardware()` first",
+        software.gpu(),
+        real.gpu(),
+    ))
 }
 
 /// For the log: why each preference that no fit GPU meets was passed over.

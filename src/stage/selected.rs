@@ -7,18 +7,14 @@ use crate::{
     call::Quoted,
     driver::{call::guarded, queues::QueueSet, timed, variable},
     gpu::class::Class,
-    plan::{self, queues::assign, retreat::Retreat},
+    plan::{self, queues::assign, recovery::TRIES_AT_START, retreat::Retreat},
     report::Enabled,
 };
-use std::iter;
 use vulkano::device::{Device, DeviceCreateInfo};
 
 const GPU_VARIABLE: &str = "VKSTAGE_GPU";
 
 const CREATE_DEVICE: &str = "vkCreateDevice";
-
-/// How often a device is asked for before anything is given up.
-const TRIES: usize = 3;
 
 /// The third stage of a [`Builder`]: a GPU meets every requirement, and its queues are planned.
 ///
@@ -123,8 +119,8 @@ impl<Kind: Clone> Builder<Selected<Kind>> {
 
 impl Builder<Selected> {
     /// Like [`build`](Self::build), and makes the first swapchain too. A GPU that cannot make one,
-    /// or cannot give its first image, is passed over in the same way. A window that is hidden, or
-    /// has no size yet, is not an error.
+    /// or cannot give its first image, gets three tries at once and is then passed over in the same
+    /// way. A window that is hidden, or has no size yet, is not an error.
     ///
     /// It also enables `swapchain_maintenance1` wherever the GPU has it, so that the presenter can
     /// tell when a present has finished. After a plain `build`, a presenter uses that only if the
@@ -152,6 +148,9 @@ impl<Kind> Selected<Kind> {
         for passed_over in plan::unmet_preferences(&candidates.requirements, &report) {
             log::info!("{passed_over}");
         }
+        if let Some(warning) = plan::software_warning(&candidates.requirements, &report) {
+            log::warn!("{warning}");
+        }
         let variable = variable(GPU_VARIABLE).filter(|_| candidates.reads_gpu_variable);
         let variable = variable.unwrap_or_default();
         let selected = Self {
@@ -163,7 +162,7 @@ impl<Kind> Selected<Kind> {
             candidates,
         };
         if !variable.trim().is_empty() {
-            let index = plan::find_fit(&selected.report, &variable);
+            let index = plan::find_chosen(&selected.report, &variable);
             selected.choose(index, format!("{GPU_VARIABLE}={variable:?}"))
         } else if selected.report.chosen().is_none() {
             Err(selected.refusal(None))
@@ -173,7 +172,11 @@ impl<Kind> Selected<Kind> {
     }
 
     fn choose(mut self, index: Option<usize>, choice: String) -> Result<Self> {
-        if !index.is_some_and(|index| self.report.promote(index)) {
+        let Some(index) = index.filter(|&index| index < self.report.verdicts().len()) else {
+            self.report.record_suspects(self.candidates.vulkan.what_may_hide_a_gpu());
+            return Err(Error::ChosenGpuUnfit { choice, report: self.report.into() });
+        };
+        if !self.report.promote(index) {
             return Err(self.refusal(Some(choice)));
         }
         Ok(Self { explicit_choice: Some(choice), ..self })
@@ -251,7 +254,7 @@ impl<Kind: Clone> Selected<Kind> {
         // A driver can fail once and then work, as when its GPU is waking. So nothing is given up
         // before the fullest device has had its tries.
         let fullest = with_options.unwrap_or(planned);
-        let repeats = iter::repeat_n(fullest, if is_first_plan { TRIES - 1 } else { 0 });
+        let repeats = (1..TRIES_AT_START).filter(|_| is_first_plan).map(|_| fullest);
         for enabled in repeats.chain(with_options) {
             match self.create_with(enabled) {
                 Err(Error::Call(failure) | Error::DeviceLost(failure)) => {

@@ -105,28 +105,34 @@ impl Builder<WithSurface> {
         self
     }
 
-    /// Enables each feature or extension in `set` that the GPU has. It never rejects a GPU: if the
-    /// device cannot be created with them, `build` tries the same GPU without them all.
-    /// [`Ready::features`](crate::Ready::features) and
-    /// [`extensions`](crate::Ready::extensions) tell which were enabled, and the report says which
-    /// were [left out](crate::Verdict::left_out), and why.
+    /// Enables each feature or extension in `set` that the GPU has. Given a
+    /// [tier](Requirements#tiers), it enables all of the tier or none of it.
     ///
-    /// Each brings what it depends on, instance extensions included. Of two that Vulkan does not
-    /// allow together, core Vulkan wins, then KHR, then EXT, and last a vendor's own.
+    /// It never rejects a GPU: if the device cannot be created with what is optional,
+    /// [`build`](#method.build) tries the same GPU with less.
+    /// [`Ready::features`](crate::Ready::features), [`extensions`](crate::Ready::extensions) and
+    /// [`has`](crate::Ready::has) tell what was enabled, and the report says what was
+    /// [left out](crate::Verdict::left_out), and why.
+    ///
+    /// A feature or extension brings what it depends on, instance extensions included. Of two that
+    /// Vulkan does not allow together, core Vulkan wins, then KHR, then EXT, and last a vendor's own.
     pub fn enable_if_available(mut self, set: impl CapabilitySet) -> Self {
         self.0.candidates.ask(|needs| needs.enable_if_available(set));
         self
     }
 
-    /// Orders the fit GPUs by a [predicate or a ranking](crate::gpu). It never rejects a GPU.
+    /// Orders the fit GPUs by a [predicate or a ranking](crate::gpu), or by whether they can have a
+    /// [tier](Requirements#tiers). It never rejects a GPU.
     ///
-    /// Earlier preferences weigh more. After them come discrete, integrated and virtual GPUs, then
-    /// layered drivers such as Dozen, then software. A GPU whose driver gives a
-    /// `conformanceVersion` of 0 comes after the other GPUs, and before software. Ties keep the
-    /// loader's order.
+    /// Earlier preferences weigh more, except that a ranking marked
+    /// [`above_all`](crate::gpu::Ranking::above_all) goes first. After the preferences come discrete,
+    /// integrated and virtual GPUs, then layered drivers such as Dozen, then software. A GPU whose
+    /// driver gives a `conformanceVersion` of 0 comes after the other GPUs, and before software.
+    /// Ties keep the loader's order.
     ///
-    /// A preference weighs more than the type of GPU, so it can put a software renderer above a
-    /// real GPU. [`gpu`](crate::gpu#what-to-prefer) says which preferences are safe to ship.
+    /// A predicate or a ranking weighs more than the type of GPU, so it can put a software renderer
+    /// above a real GPU. `select` then logs a warning that names it.
+    /// [`gpu`](crate::gpu#what-to-prefer) says which preferences are safe to ship.
     ///
     /// The user's system can ask for a GPU too, with the variables below. They weigh less than the
     /// app's preferences and more than the type, and an earlier row weighs more than a later one.
@@ -173,8 +179,9 @@ impl Builder<WithSurface> {
     /// empty means unset. It beats the app's preferences, and that GPU is never swapped for another.
     ///
     /// What is asked of a GPU can need an instance extension, or a newer Vulkan than the loader's.
-    /// Then this makes the instance and the surface again. It does not if the instance is the app's
-    /// own, or the app holds it or anything made from it, and the report then says what is lacking.
+    /// In that case this call makes the instance and the surface again. It cannot do so if the app
+    /// made the instance, or holds the instance or anything made from it. The report then says what
+    /// the instance lacks.
     ///
     /// # Errors
     ///
@@ -185,7 +192,7 @@ impl Builder<WithSurface> {
     pub fn select(self) -> Result<Builder<Selected>> {
         let WithSurface { mut window, source, mut candidates } = self.0;
         let report = candidates.judge(Purpose::Presenting, |candidates| {
-            // Android allows a window one surface.
+            // Android allows a window only one surface, so the old one must go first.
             window.release();
             let moved = open_surface(candidates, source)?;
             moved.set_transparent(window.is_transparent());
@@ -195,7 +202,7 @@ impl Builder<WithSurface> {
         Selected::new(candidates, report, Windowed::new(window)).map(Builder)
     }
 
-    /// For a window that was opened as transparent.
+    /// Records whether the window was opened as transparent, which decides how its presenter blends.
     pub(crate) fn transparent(self, is_transparent: bool) -> Self {
         self.0.window.set_transparent(is_transparent);
         self

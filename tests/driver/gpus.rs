@@ -10,7 +10,7 @@ use insta::assert_snapshot;
 use std::{env, ffi::CStr, num::NonZeroU32, ptr::NonNull, sync::Arc};
 use testkit::{Gpu, Simulation};
 use vkstage::{
-    Builder, Reason, gpu, queue,
+    Builder, Reason, Requirements, gpu, queue,
     vulkano::{
         Version,
         device::{DeviceExtensions, DeviceFeatures, QueueCreateFlags, physical::DriverId},
@@ -263,6 +263,27 @@ fn the_variable_takes_a_key() {
 }
 
 #[test]
+fn a_preference_that_lifts_software_is_named_in_a_warning() {
+    let driver = Simulation::with([Gpu::discrete(), Gpu::software(), Gpu::integrated()]).start();
+    let log = |needs: Requirements| {
+        let builder = on(&driver).unwrap().require(needs);
+        logged_from(log::Level::Warn, || builder.select().unwrap()).1
+    };
+    let new = Requirements::new;
+    let soft = || gpu::named("soft");
+    assert_snapshot!(log(new().prefer(!gpu::named("absent")).prefer(soft()).prefer(gpu::index(1))), @r#"WARN the preference `named("soft")` puts the software renderer GPU 1: Software above GPU 0: Discrete, which also fits. If that is not meant, prefer `gpu::hardware()` first"#);
+    // Software is second here, where it would be the fallback.
+    let second = log(new().prefer(gpu::system_order()));
+    assert!(second.contains("`system order`") && second.contains("above GPU 2"), "{second}");
+    let off = new().require(gpu::hardware()).prefer(gpu::index(1));
+    assert!(log(new().enable_if_available(off).prefer(soft())).contains("`named("));
+
+    assert_eq!(log(new().prefer(gpu::hardware()).prefer(soft())), "");
+    assert_eq!(log(new().require(soft()).prefer(soft())), "");
+    assert_eq!(log(new().prefer(gpu::low_power())), "");
+}
+
+#[test]
 fn the_systems_variables_are_followed_by_value() {
     in_children(
         |run| {
@@ -298,7 +319,10 @@ fn the_systems_variables_are_followed_by_value() {
                 let selected = builder.select().unwrap();
                 selected.report().ranking().map(|fit| &fit.gpu().name()[..1]).collect::<String>()
             };
-            let builder = || on(&driver).unwrap();
+            // The made-up layer is the validation layer's library, which cannot be loaded twice.
+            let builder =
+                validated().validation(vkstage::Validation::Off).library(driver.library());
+            let builder = || builder.clone().surface(testkit::window()).unwrap();
             let expected = env::var("EXPECTED").unwrap();
             assert_eq!(order(builder()), expected);
             assert!(order(builder().prefer(gpu::named("soft"))).starts_with('S'));

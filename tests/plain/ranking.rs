@@ -52,6 +52,27 @@ fn preferences_come_first_and_then_the_type() {
 }
 
 #[test]
+fn a_ranking_above_all_beats_a_plug_in_whichever_was_added_first() {
+    let new = Requirements::new;
+    let pick = |name: &'static str| gpu::score(name, move |gpu| (gpu.name() == name).into());
+    let plug_in = || new().prefer(gpu::low_power());
+    let cases = [
+        (new().require(plug_in()).prefer(pick("virtual")), "ivdMs"),
+        (new().require(plug_in()).prefer(pick("virtual").above_all()), "vidMs"),
+        (new().prefer(pick("virtual").above_all()).require(plug_in()), "vidMs"),
+        (plug_in().require(new().prefer(pick("virtual").above_all())), "vidMs"),
+        (plug_in().prefer(pick("absent").above_all()), "idvMs"),
+        (
+            plug_in().prefer(pick("virtual").above_all()).prefer(pick("discrete").above_all()),
+            "vdiMs",
+        ),
+    ];
+    for (needs, expected) in cases {
+        assert_eq!(order(&needs, &machine()), expected, "{needs:?}");
+    }
+}
+
+#[test]
 fn dedicated_memory_is_the_size_that_a_card_is_sold_as() {
     let gpu = || simple_gpu("GPU", Version::V1_2);
     let dedicated = |kind, heap| gpu().with_device_type(kind).with_device_memory(heap);

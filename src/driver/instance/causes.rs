@@ -24,9 +24,6 @@ pub(super) fn explain(mut error: Error, listener: &Listener) -> Error {
             *details = quoted(listener) + &suspects::hiding_layers(&variable);
         }
         // A report quotes the loader's errors itself.
-        Error::ChosenGpuUnfit { report, .. } if report.verdicts().iter().all(Verdict::is_fit) => {
-            report.record_suspects(hiding_gpus(listener));
-        }
         Error::NoFitGpu(report) | Error::ChosenGpuUnfit { report, .. } => {
             report.record_suspects(behind_refusal(report, listener));
         }
@@ -67,6 +64,6 @@ fn layers(listener: &Listener) -> String {
 }
 
 /// The layers and the variables that could have taken a driver or a GPU out of the loader's list.
-fn hiding_gpus(listener: &Listener) -> String {
+pub(super) fn hiding_gpus(listener: &Listener) -> String {
     layers(listener) + &suspects::hiding_gpus(&variable)
 }

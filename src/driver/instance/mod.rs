@@ -40,7 +40,7 @@ pub(crate) struct Vulkan {
 }
 
 impl Vulkan {
-    /// Lists the GPUs of the app's own instance, whose messages are the app's own business.
+    /// Lists the GPUs of an instance that the app has made. No messenger is added to it.
     pub fn adopt(instance: Arc<Instance>) -> Result<(Self, Vec<Gpu>)> {
         let vulkan = Self { instance, messages: Messages::new(), listener: None };
         let gpus = vulkan.list_gpus()?;
@@ -114,6 +114,11 @@ impl Vulkan {
         causes::explain(error, &self.listener())
     }
 
+    /// Lines for an error to end with, when a GPU that was asked for is not listed.
+    pub fn what_may_hide_a_gpu(&self) -> String {
+        causes::hiding_gpus(&self.listener())
+    }
+
     /// Whether the loader has put this layer into the instance, asked for or not.
     pub fn has_layer(&self, name: &str) -> bool {
         self.listener().has_layer(name)
@@ -134,7 +139,7 @@ impl Vulkan {
         let failure = match probe::list(&self.instance) {
             Ok(gpus) if gpus.is_empty() => None,
             Ok(gpus) => return Ok(gpus),
-            // The loader's answer when no driver has a GPU.
+            // When no driver has a GPU, the loader gives this code and not an empty list.
             Err(call) if call.code() == Some(VulkanError::InitializationFailed) => Some(call),
             Err(call) => return Err(self.explain(call.into())),
         };

@@ -89,6 +89,13 @@ fn a_layer_is_named_whichever_later_step_fails() {
             assert!(!(log + &ready.report().to_string()).contains(OVERLAY));
             let adopted = || Builder::from_surface(ready.surface().unwrap()).unwrap();
             assert_blames_the_overlay(adopted().select().unwrap().choose(9).unwrap_err());
+            drop(ready);
+
+            // The GPU that is asked for is absent, whatever the others lack.
+            let driver = Simulation::with([Gpu::software(), Gpu::discrete()]).start();
+            let builder = plain().library(driver.library()).surface(testkit::window()).unwrap();
+            let selected = builder.require(gpu::hardware()).select().unwrap();
+            assert_blames_the_overlay(selected.choose(2).unwrap_err());
         },
     );
 }
