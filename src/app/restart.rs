@@ -89,7 +89,9 @@ impl Restart {
             let builder = builder.clone().surface(self.window.clone()).map(|builder| {
                 let builder = builder.transparent(self.is_transparent);
                 match &self.cause {
-                    Cause::Loss(losses) => builder.require(losses.requirements(waited)),
+                    Cause::Loss(losses) => {
+                        builder.require(losses.requirements(waited)).with_one_device_for_each_gpu()
+                    }
                     Cause::Request(_) => builder,
                 }
             });

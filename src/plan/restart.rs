@@ -65,9 +65,11 @@ impl Losses {
     /// Which GPU to use, once set-up has been tried for `waited`.
     pub fn requirements(&self, waited: Duration) -> Requirements {
         let losses = self.clone();
-        let needs = Requirements::new().prefer(gpu::score("fewer lost devices", move |gpu| {
+        let fewer_losses = gpu::score("fewer lost devices", move |gpu| {
             u64::MAX - (losses.count_on(gpu) / LOSSES_BEFORE_GIVING_WAY) as u64
-        }));
+        });
+        // A GPU that keeps losing its device gives way even if it is the user's saved choice.
+        let needs = Requirements::new().prefer(fewer_losses.above_all());
         // A GPU that gives way is not waited for, so the next GPU starts at once, whatever its kind.
         if self.count_on(&self.last).is_multiple_of(LOSSES_BEFORE_GIVING_WAY) {
             return needs;
@@ -152,6 +154,15 @@ mod tests {
         let (names, reason) = career(&gpus(["A", "B"]), life);
         assert_eq!(names, "AAABBBAA");
         assert_eq!(reason.unwrap(), "8 devices were lost in a row, on A, then on B, then on A");
+    }
+
+    #[test]
+    fn even_the_users_own_choice_gives_way() {
+        let (gpus, now) = (gpus(["A", "B"]), Instant::now());
+        let losses = (0..3).fold(None, |before, _| Some(Losses::after(before, &gpus[0], now)));
+        let chosen = gpu::score("chosen", |gpu| (gpu.name() == "A").into()).above_all();
+        let report = losses.unwrap().requirements(Duration::ZERO).prefer(chosen).check(&gpus);
+        assert_eq!(report.unwrap().chosen().unwrap().gpu().name(), "B");
     }
 
     #[test]

@@ -10,6 +10,7 @@ use crate::{
     plan::{
         self, Purpose,
         instance::{mixed, system_choice},
+        recovery::TRIES_AT_START,
     },
 };
 use std::sync::Arc;
@@ -22,6 +23,8 @@ pub(super) struct Candidates {
     pub requirements: Requirements,
     pub purpose: Purpose,
     pub reads_gpu_variable: bool,
+    /// How many devices a GPU may lose before its first image, until the next GPU is tried.
+    pub devices_to_try: u32,
     pub vulkan: Vulkan,
     /// What the instance was made from, unless it is the app's own.
     settings: Option<Settings>,
@@ -57,6 +60,7 @@ impl Candidates {
             requirements,
             purpose: Purpose::Presenting,
             reads_gpu_variable: true,
+            devices_to_try: TRIES_AT_START,
             vulkan,
             settings,
             own_references: 0,

@@ -205,10 +205,8 @@ impl<Kind: Clone> Selected<Kind> {
             let has_fallback = self.may_fall_back
                 && self.explicit_choice.is_none()
                 && self.report.ranking().len() > 1;
-            let started = self
-                .create(has_presenter)
-                .and_then(|ready| Ok((finish(&ready, has_fallback)?, ready)));
-            let reason = match started {
+            let reason = match self.start_first(has_presenter, |ready| finish(ready, has_fallback))
+            {
                 Ok((extra, ready)) => {
                     self.announce();
                     return Ok((ready, extra));
@@ -227,6 +225,25 @@ impl<Kind: Clone> Selected<Kind> {
             }
         }
         Err(self.refusal(None))
+    }
+
+    /// Takes the first GPU through device creation and `finish`. A presenter tries its own calls
+    /// again, but cannot do so on a device that is lost, so that case gets a new device here.
+    fn start_first<T>(
+        &mut self,
+        has_presenter: bool,
+        finish: impl Fn(&Ready<Kind>) -> Result<T>,
+    ) -> Result<(T, Ready<Kind>)> {
+        let mut tries = 1..self.candidates.devices_to_try;
+        loop {
+            let ready = self.create(has_presenter)?;
+            match finish(&ready) {
+                Err(Error::DeviceLost(failure)) if tries.next().is_some() => {
+                    log::debug!("trying {:?} again, because {failure}", ready.gpu());
+                }
+                finished => return Ok((finished?, ready)),
+            }
+        }
     }
 
     /// Creates the device on the first GPU, with as much of what is optional as the driver takes.

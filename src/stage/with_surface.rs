@@ -202,6 +202,13 @@ impl Builder<WithSurface> {
         Selected::new(candidates, report, Windowed::new(window)).map(Builder)
     }
 
+    /// Gives a GPU no second device after it has lost one at start-up. A restart after a lost device
+    /// needs this, because it counts the losses and makes its own tries.
+    pub(crate) fn with_one_device_for_each_gpu(mut self) -> Self {
+        self.0.candidates.devices_to_try = 1;
+        self
+    }
+
     /// Records whether the window was opened as transparent, which decides how its presenter blends.
     pub(crate) fn transparent(self, is_transparent: bool) -> Self {
         self.0.window.set_transparent(is_transparent);

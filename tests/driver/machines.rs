@@ -214,16 +214,17 @@ fn a_call_that_fails_at_start_up_gets_three_tries_before_the_next_gpu() {
         "vkCreateSwapchain",
         "vkAcquireNextImage",
     ];
-    for call in calls {
-        for code in [vk::Result::ERROR_INITIALIZATION_FAILED, vk::Result::ERROR_SURFACE_LOST_KHR] {
-            for (failures, expected) in [(2, "Discrete"), (3, "Software")] {
-                let driver = Simulation::with([Gpu::software(), Gpu::discrete()]).start();
-                (0..failures).for_each(|_| driver.fail(Fault::new(call, code).on(1).once_after(0)));
-                let (ready, mut presenter) = start(on(&driver).unwrap());
-                assert_eq!(ready.gpu().name(), expected, "{call} gave {code} {failures} times");
-                show(&mut presenter);
-                finish(ready, presenter);
-            }
+    let codes = [vk::Result::ERROR_INITIALIZATION_FAILED, vk::Result::ERROR_SURFACE_LOST_KHR];
+    let faults = calls.into_iter().flat_map(|call| codes.map(|code| (call, code)));
+    let losses = calls[4..].iter().map(|&call| (call, vk::Result::ERROR_DEVICE_LOST));
+    for (call, code) in faults.chain(losses) {
+        for (failures, expected) in [(2, "Discrete"), (3, "Software")] {
+            let driver = Simulation::with([Gpu::software(), Gpu::discrete()]).start();
+            (0..failures).for_each(|_| driver.fail(Fault::new(call, code).on(1).once_after(0)));
+            let (ready, mut presenter) = start(on(&driver).unwrap());
+            assert_eq!(ready.gpu().name(), expected, "{call} gave {code} {failures} times");
+            show(&mut presenter);
+            finish(ready, presenter);
         }
     }
 }
