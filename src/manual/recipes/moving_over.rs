@@ -4,7 +4,7 @@
 //!
 //! | vulkano-util | By hand | vkstage |
 //! |---|---|---|
-//! | `VulkanoContext::new` | `Instance::new`, `Device::new` | the [`Builder`](crate::Builder) chain |
+//! | `VulkanoContext::new` | `Instance::new`, `Device::new` | the [`Builder`](crate::Builder)'s calls |
 //! | `instance_create_info` | `InstanceCreateInfo` | `require` before `window`, or `adjust_instance` |
 //! | `debug_create_info` | `DebugUtilsMessenger` | `validation`, [`Messages`](crate::Messages) |
 //! | `device_features`, `device_extensions` | `DeviceCreateInfo` | `require`, `enable_if_available` |
@@ -14,10 +14,11 @@
 //! | `WindowDescriptor` | `WindowAttributes`, `SwapchainCreateInfo` | `WindowAttributes`, [`PresentOptions`](crate::PresentOptions) |
 //! | a second `create_window` | a second `Swapchain` | [`presenter_for`](crate::Ready::presenter_for) |
 //! | `acquire` | `acquire_next_image` | [`acquire`](crate::Presenter::acquire) |
-//! | `acquire`'s callback | `Swapchain::recreate` | [`images_changed`](crate::Frame::images_changed), and a [`PerImage`](crate::PerImage) for framebuffers |
+//! | `acquire`'s callback | `Swapchain::recreate` | a [`PerImage`](crate::PerImage) for framebuffers, and [`images_changed`](crate::Frame::images_changed) for the rest |
 //! | `swapchain_image_view`, `image_index` | `views[index]` | [`Frame::view`](crate::Frame::view), [`Frame::index`](crate::Frame::index) |
-//! | `add_additional_image_view` | an `Image` of the same size | the same as by hand: make it from [`Frame::extent`](crate::Frame::extent) whenever `images_changed` |
+//! | `add_additional_image_view` | an `Image` of the same size | an `Image` in a [`PerSwapchain`](crate::PerSwapchain) |
 //! | | `AutoCommandBufferBuilder::primary`, `then_execute` | [`Frame::record`](crate::Frame::record) |
+//! | | `execute` and a fence, outside a frame | [`Ready::submit`](crate::Ready::submit) |
 //! | `present(.., false)` | `then_swapchain_present`, a fence | [`present`](crate::Presenter::present) |
 //! | `present(.., true)` | a wait on that fence | `present`, then [`wait_idle`](crate::Presenter::wait_idle) |
 //! | | `cleanup_finished`, `previous_frame_end` | nothing: `acquire` releases finished frames |
@@ -34,10 +35,10 @@
 //!
 //! # testkit::in_event_loop(|event_loop| {
 //! let compute = queue::compute();
-//! let (ready, renderer) = Builder::new("Hello")
+//! let (ready, presenter) = Builder::new("Hello")
 //!     .window(event_loop, Window::default_attributes())?
 //!     .require(DeviceFeatures { fill_mode_non_solid: true, ..Default::default() })
-//!     .prefer(gpu::score("most memory", |gpu| gpu.device_memory().unwrap_or(0)))
+//!     .prefer(gpu::score("most memory", |gpu| gpu.dedicated_memory().unwrap_or(0)))
 //!     .queue(&compute)
 //!     .select()?
 //!     .build_with_presenter(PresentOptions::new().prefer(PresentMode::Mailbox))?;
@@ -49,34 +50,13 @@
 //!
 //! # What differs in a frame
 //!
-//! - `acquire` returns `None` when there is nothing to draw to, so the app's own checks for a zero
-//!   size and for `OutOfDate` go.
+//! - `acquire` returns `None` when there is nothing to draw to, so delete the app's own checks for a
+//!   size of zero and for `OutOfDate`.
 //! - The default format is sRGB, so shaders should write linear colour.
 //! - Two frames are in flight. An app that relied on `present(.., true)` to write one buffer in each
 //!   frame now gets an access conflict. Keep a copy for each [`Frame::slot`](crate::Frame::slot).
-//! - Code that takes a future and returns one can stay as it is, as a [chain](crate::chains).
+//! - Code that takes one of vulkano's futures and returns another can stay as it is: see
+//!   [`chains`](crate::chains).
 //!
-//! # egui
-//!
-//! `egui_winit_vulkano` 0.28 panics on an sRGB format, unless its `allow_srgb_render_target` is set,
-//! which tints the interface. So give it the UNORM view, and keep the sRGB one for the scene:
-//!
-//! ```
-//! # use vkstage::{Builder, PresentOptions, vulkano::format::Format, winit::window::Window};
-//! # let selected = Builder::new("Hello").surface(testkit::window())?.select()?;
-//! // UNORM first, so that it is the one view of a GPU that cannot have both.
-//! let options = PresentOptions::new().prefer(Format::B8G8R8A8_UNORM).prefer(Format::R8G8B8A8_UNORM);
-//! let (ready, presenter) = selected.build_with_presenter(options.srgb_and_unorm_views())?;
-//! let gui_format = presenter.format();
-//! let scene_format = presenter.srgb_format().unwrap_or(gui_format);
-//! # assert!(presenter.unorm_format() == Some(gui_format) && scene_format != gui_format);
-//! # // egui_winit_vulkano finds the window like this.
-//! # assert!(ready.surface().unwrap().object().unwrap().is::<Window>());
-//! # Ok::<(), vkstage::Error>(())
-//! ```
-//!
-//! Give `Gui::new` the [`surface`](crate::Ready::surface) and that format. Record the scene in the
-//! frame, and then start a [chain](crate::chains) with `gui.draw_on_image(frame, view)`. A `Gui` keeps
-//! its surface alive, so drop it in [`App::release_images`](crate::App::release_images).
-//!
-//! To keep a swapchain of your own, see the [task graph recipe](super::task_graph).
+//! [egui](super::egui) has a recipe of its own. To keep a swapchain of your own, see the
+//! [task graph recipe](super::task_graph).

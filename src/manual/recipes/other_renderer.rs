@@ -5,8 +5,7 @@
 //! first, since other graphics APIs may want to open the window in their own way.
 //!
 //! ```
-//! use vkstage::{Builder, Requirements, gpu};
-//! use vkstage::vulkano::{Version, device::physical::PhysicalDeviceType};
+//! use vkstage::{Builder, Requirements, gpu, vulkano::Version};
 //!
 //! fn why_not_vulkan(needs: &Requirements) -> Option<String> {
 //!     match Builder::new("Game").probe().and_then(|system| needs.check(system.gpus())) {
@@ -17,17 +16,14 @@
 //! }
 //!
 //! // OpenGL on a real GPU is faster than Vulkan in software.
-//! let needs = Requirements::new()
-//!     .require(Version::V1_1)
-//!     .require(!gpu::device_type(PhysicalDeviceType::Cpu));
+//! let needs = Requirements::new().require(Version::V1_1).require(gpu::hardware());
 //! match why_not_vulkan(&needs) {
 //!     None => println!("using Vulkan"),
 //!     Some(why) => println!("using OpenGL, because:\n{why}"),
 //! }
-//!
-//! assert_eq!(why_not_vulkan(&Requirements::new()), None);
-//! assert!(why_not_vulkan(&needs.require(Version::major_minor(9, 0))).is_some());
+//! # assert_eq!(why_not_vulkan(&Requirements::new()), None);
+//! # assert!(why_not_vulkan(&needs.require(Version::major_minor(9, 0))).is_some());
 //! ```
 //!
-//! Without a window, nothing is known about presenting, so the chain itself can still fail. Fall
+//! Without a window, nothing is known about presenting, so the real set-up can still fail. Fall
 //! back then too. After an error, vkstage has released all that it made, and closed its window.

@@ -35,7 +35,8 @@
 //! hidden: on Wayland, a present with vsync waits until it is shown again.
 //!
 //! A window that is not `Send + Sync` cannot be kept alive by its surface. Make the instance
-//! yourself, make the surface with vulkano's unsafe `Surface::from_window_ref`, and enter the chain
-//! at [`from_surface`](crate::Builder::from_surface). The window must then outlive them all.
+//! yourself, make the surface with vulkano's unsafe `Surface::from_window_ref`, and start the builder
+//! with [`from_surface`](crate::Builder::from_surface). The window must then outlive the surface, and
+//! everything that is made from it.
 //!
 //! For winit 0.28, turn on the cargo feature `vulkano-win` and call `Builder::vulkano_win`.

@@ -1,6 +1,6 @@
 //! vulkano-taskgraph, or any renderer that owns its swapchain.
 //!
-//! A task graph acquires and presents by itself, so it has no use for a presenter. End the chain with
+//! A task graph acquires and presents by itself, so it has no use for a presenter. End the set-up with
 //! `build`, and take the swapchain's settings from
 //! [`swapchain_create_info`](crate::Ready::swapchain_create_info). They are those that a presenter
 //! would choose.
@@ -91,5 +91,5 @@
 //! ```
 //!
 //! The app now does what a presenter would. It needs [a loop of its own](super::own_loop), must call
-//! `pre_present_notify` as above, and sees to a lost surface and to suspends. A graph is compiled for
-//! one format, so compile it again if a rebuild gives another `image_format`.
+//! `pre_present_notify` as above, and must handle a lost surface and suspends itself. A graph is
+//! compiled for one format, so compile it again if a rebuild gives another `image_format`.

@@ -9,70 +9,101 @@
 //! - *limits* and formats, such as the largest texture.
 //!
 //! Say what the app needs, and `select` judges every GPU by it. `require` rejects a GPU,
-//! `enable_if_available` never does, and `prefer` only orders those that fit.
+//! `enable_if_available` never does, and a third verb, `prefer`, only orders the GPUs that fit.
 //!
 //! ```
-//! use vkstage::{Builder, gpu};
-//! use vkstage::vulkano::{Version, device::DeviceFeatures, format::{Format, FormatFeatures}};
-//! # use vkstage::winit::window::Window;
+//! use std::error::Error;
+//! use vkstage::vulkano::{Version, device::DeviceFeatures};
+//! use vkstage::winit::{event_loop::ActiveEventLoop, window::Window};
+//! use vkstage::{App, Builder, Control, Frame, PresentOptions, Presenter, gpu};
 //!
-//! # testkit::in_event_loop(|event_loop| {
-//! let selected = Builder::new("Tutorial")
-//!     .window(event_loop, Window::default_attributes())?
-//!     .require(Version::V1_1)
-//!     .require(DeviceFeatures { dynamic_rendering: true, ..Default::default() })
-//!     .require(gpu::limit!(max_image_dimension2_d >= 8192))
-//!     .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..Default::default() })
-//!     .prefer(gpu::named("radeon"))
-//!     .select()?;
+//! type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 //!
-//! println!("{}", selected.report());
+//! fn start(event_loop: &ActiveEventLoop) -> Result<(Tutorial, Presenter)> {
+//!     let selected = Builder::new("Tutorial")
+//!         .window(event_loop, Window::default_attributes())?
+//!         .require(Version::V1_1)
+//!         .require(DeviceFeatures { dynamic_rendering: true, ..Default::default() })
+//!         .require(gpu::limit!(max_image_dimension2_d >= 8192))
+//!         .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..Default::default() })
+//!         .prefer(gpu::dedicated_memory_at_least(4 << 30))
+//!         .select()?;
+//!     println!("{}", selected.report());
 //!
-//! let formats = [Format::D24_UNORM_S8_UINT, Format::D32_SFLOAT, Format::D16_UNORM];
-//! let depth = selected.gpu().first_format(formats, FormatFeatures::DEPTH_STENCIL_ATTACHMENT);
-//! assert!(depth.is_some());
-//! # Ok(()) });
+//!     let (_ready, presenter) = selected.build_with_presenter(PresentOptions::new())?;
+//!     Ok((Tutorial, presenter))
+//! }
+//!
+//! struct Tutorial;
+//!
+//! impl App for Tutorial {
+//!     type Error = Box<dyn Error>;
+//!
+//!     fn render(&mut self, _: &Frame, control: &mut Control) -> Result {
+//!         control.exit();
+//!         Ok(())
+//!     }
+//! }
+//!
+//! fn main() -> Result {
+//!     vkstage::run(start)
+//! }
 //! ```
 //!
-//! A GPU that falls short of a [limit](crate::gpu::limit) is rejected with the numbers, as in
-//! "maxImageDimension2D is 4096, and 8192 is required". Where several formats would do, require
-//! none, and take the [first that works](crate::GpuInfo::first_format). Many GPUs lack
-//! `D24_UNORM_S8_UINT`, and all have `D16_UNORM`. In an app, ask `ready.gpu()`, because `build` may
-//! move on to the next GPU.
+//! The [`Report`](crate::Report) that this prints ranks the GPUs that fit, and gives every reason
+//! against the others, such as "maxImageDimension2D is 4096, and 8192 is required". If no GPU fits,
+//! `select` returns an error that holds the same report.
 //!
 //! Require the feature that the app uses, rather than the version that introduced it. Dynamic
 //! rendering is part of Vulkan 1.3, but many older GPUs have it as an extension. On those, vkstage
-//! enables the extension and all that it depends on. The other way round, a required extension need
-//! not be listed if the GPU has the same ability as core Vulkan.
+//! enables the extension and all that it depends on. It works the other way round too: a GPU need
+//! not list a required extension if its version of Vulkan includes that extension.
 //!
-//! After the app's preferences, discrete GPUs come first and software renderers last. Just above
-//! software come drivers that have not passed Khronos's tests, and say so with a
-//! `conformanceVersion` of 0. A GPU picked with a system setting, such as `DRI_PRIME`, goes before
-//! all those, but after the preferences. The person running the app can overrule the whole order,
-//! as in `VKSTAGE_GPU=intel ./app`.
+//! # The order of GPUs
 //!
-//! # When nothing fits
+//! Most apps need no preference. By default discrete GPUs come first, then integrated ones, and
+//! software renderers last. Each row here overrules the rows below it:
 //!
-//! The error holds a [`Report`](crate::Report) with every reason against every GPU. The judging
-//! needs no driver, so it can be tried here on a GPU that is only described:
+//! | Who chooses | How |
+//! |---|---|
+//! | the person running the app | `VKSTAGE_GPU=intel ./app` |
+//! | the app | [`prefer`](crate::Builder::prefer), of which an earlier call weighs more |
+//! | the system | a variable such as `DRI_PRIME` |
+//! | vkstage | the type of GPU |
+//!
+//! So a careless preference can put a software renderer first, since software has nearly every
+//! feature and all of the system's memory. [`gpu`](crate::gpu#what-to-prefer) lists safe ones.
+//!
+//! # Requirements as a value
+//!
+//! The same three verbs also work on a [`Requirements`](crate::Requirements), which is a list of
+//! needs that the app can keep, and pass whole to any of the verbs. Its
+//! [`check`](crate::Requirements::check) method judges GPUs as `select` does, but needs no window.
+//!
+//! A `Requirements` with a name is called a *tier*. Use one for a part of the app that needs
+//! several things together. `enable_if_available` enables all of a tier or none of it, and `has`
+//! says which happened:
 //!
 //! ```
-//! use vkstage::{GpuInfo, QueueFamily, Requirements, gpu};
-//! use vkstage::vulkano::{Version, device::QueueFlags};
+//! use vkstage::{Builder, Requirements, gpu, vulkano::{Version, device::DeviceFeatures}};
 //!
-//! let old = GpuInfo::new("GeForce GT 710", Version::V1_2)
-//!     .with_device_memory(1 << 30)
-//!     .with_queue_family(QueueFamily::new(QueueFlags::GRAPHICS, 16));
-//! let needs = Requirements::new().require(Version::V1_3).require(gpu::memory_at_least(2 << 30));
+//! fn main() -> Result<(), Box<dyn std::error::Error>> {
+//!     let terrain = Requirements::new()
+//!         .named("detailed terrain")
+//!         .require(DeviceFeatures { tessellation_shader: true, ..Default::default() })
+//!         .require(gpu::dedicated_memory_at_least(2 << 30));
+//!     let needs = Requirements::new().require(Version::V1_1).enable_if_available(&terrain);
 //!
-//! assert_eq!(
-//!     needs.check(&[old])?.to_string(),
-//!     "GPU 0: GeForce GT 710 (1024 MiB, Vulkan 1.2): unfit
-//!   - has Vulkan 1.2, and 1.3 is required
-//!   - fails the requirement `memory_at_least(2048 MiB)`"
-//! );
-//! # Ok::<(), vkstage::Error>(())
+//!     let system = Builder::new("Tutorial").probe()?;
+//!     for verdict in needs.check(system.gpus())?.ranking() {
+//!         println!("{} has detailed terrain: {}", verdict.gpu().name(), verdict.has(&terrain));
+//!     }
+//!     Ok(())
+//! }
 //! ```
+//!
+//! In `start`, pass `needs` to the builder's `require`, and ask [`Ready::has`](crate::Ready::has)
+//! once the device exists. The [recipe for tiers](crate::recipes::tiers) goes further.
 //!
 //! # What the stage guarantees
 //!
@@ -81,14 +112,16 @@
 //!
 //! # The mistake that does not compile
 //!
-//! A requirement that comes after the choice was never checked:
+//! A requirement that came after the choice would never be checked:
 //!
 //! ```compile_fail,E0599
-//! # use vkstage::{Builder, WithSurface, vulkano::Version};
-//! # fn start(builder: Builder<WithSurface>) -> vkstage::Result<()> {
-//! builder.select()?.require(Version::V1_3);
-//! // error: make this call before `.select()`
-//! # Ok(()) }
+//! use vkstage::{Builder, WithSurface, vulkano::Version};
+//!
+//! fn choose(builder: Builder<WithSurface>) -> vkstage::Result<()> {
+//!     builder.select()?.require(Version::V1_3);
+//!     // error: make this call before `.select()`
+//!     Ok(())
+//! }
 //! ```
 //!
 //! Next: [queue families and selectors](super::ch4_queues).

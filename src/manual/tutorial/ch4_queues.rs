@@ -19,53 +19,86 @@
 //! the desktop and crash on the phone, so describe the queue instead. A [selector](crate::queue) is
 //! a value that tests a family, and selectors combine with `&`, `|` and `!`.
 //!
+//! Planning needs no driver, so this program describes the two GPUs of the table, and prints what
+//! each would give for two selectors:
+//!
 //! ```
+//! use vkstage::vulkano::{Version, device::QueueFlags};
 //! use vkstage::{GpuInfo, QueueFamily, Requirements, queue};
-//! use vkstage::vulkano::{Version, device::QueueFlags as Flags};
 //!
-//! let desktop = GpuInfo::new("Desktop", Version::V1_3)
-//!     .with_queue_family(QueueFamily::new(Flags::GRAPHICS | Flags::COMPUTE, 16))
-//!     .with_queue_family(QueueFamily::new(Flags::TRANSFER, 2))
-//!     .with_queue_family(QueueFamily::new(Flags::COMPUTE, 8));
-//! let phone = GpuInfo::new("Phone", Version::V1_1)
-//!     .with_queue_family(QueueFamily::new(Flags::GRAPHICS | Flags::COMPUTE, 1));
-//! let gpus = [desktop, phone];
+//! fn main() -> Result<(), Box<dyn std::error::Error>> {
+//!     // A family that can draw or compute can always transfer too.
+//!     let general = QueueFlags::GRAPHICS | QueueFlags::COMPUTE;
+//!     let desktop = GpuInfo::new("Desktop", Version::V1_3)
+//!         .with_queue_family(QueueFamily::new(general, 16))
+//!         .with_queue_family(QueueFamily::new(QueueFlags::TRANSFER, 2))
+//!         .with_queue_family(QueueFamily::new(QueueFlags::COMPUTE, 8));
+//!     let phone = GpuInfo::new("Phone", Version::V1_1)
+//!         .with_queue_family(QueueFamily::new(general, 1));
+//!     let gpus = [desktop, phone];
 //!
-//! // Any family that can copy. Each GPU gives the best that it has.
-//! let report = Requirements::new().queue(queue::transfer()).check(&gpus)?;
-//! let plan = |gpu: usize| report.verdicts()[gpu].queues()[1].to_string();
-//! assert_eq!(plan(0), "transfer: family 1, queue 0");
-//! assert_eq!(plan(1), "transfer: family 0, queue 0 (shared)");
+//!     // Any family that can transfer. The desktop gives family 1, and the phone shares its queue.
+//!     let report = Requirements::new().queue(queue::transfer()).check(&gpus)?;
+//!     println!("{report}\n");
+//!     assert_eq!(report.ranking().len(), 2);
 //!
-//! // Only a family that cannot draw. This rejects the phone.
-//! let report = Requirements::new().queue(queue::transfer() & !queue::graphics()).check(&gpus)?;
-//! assert!(!report.verdicts()[1].is_fit());
-//! # Ok::<(), vkstage::Error>(())
+//!     // Only a family that cannot draw. This rejects the phone.
+//!     let report = Requirements::new().queue(queue::transfer() & !queue::graphics()).check(&gpus)?;
+//!     println!("{report}");
+//!     assert_eq!(report.ranking().len(), 1);
+//!     Ok(())
+//! }
 //! ```
+//!
+//! # Requests
 //!
 //! So put in the selector only what the app cannot do without. Wishes go in
 //! [`prefer`](crate::queue::Request::prefer), which turns the selector into a
-//! [`Request`](crate::queue::Request). Keep that value, because it also fetches the queue:
+//! [`Request`](crate::queue::Request). Keep that value, because it also fetches the queue once the
+//! device exists:
 //!
 //! ```
-//! use vkstage::{Builder, queue};
-//! # use vkstage::winit::window::Window;
+//! use std::error::Error;
+//! use vkstage::winit::{event_loop::ActiveEventLoop, window::Window};
+//! use vkstage::{App, Builder, Control, Frame, PresentOptions, Presenter, queue};
 //!
-//! # testkit::in_event_loop(|event_loop| {
-//! let upload = queue::transfer().prefer(!queue::graphics()).named("upload");
-//! let ready = Builder::new("Tutorial")
-//!     .window(event_loop, Window::default_attributes())?
-//!     .queue(&upload)
-//!     .select()?
-//!     .build()?;
+//! type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 //!
-//! let copy = ready.queue(&upload)?;
-//! assert_eq!(ready.is_shared(&upload)?, copy == ready.graphics_queue());
-//! # Ok(()) });
+//! fn start(event_loop: &ActiveEventLoop) -> Result<(Tutorial, Presenter)> {
+//!     let upload = queue::transfer().prefer(!queue::graphics()).named("upload");
+//!     let (ready, presenter) = Builder::new("Tutorial")
+//!         .window(event_loop, Window::default_attributes())?
+//!         .queue(&upload)
+//!         .select()?
+//!         .build_with_presenter(PresentOptions::new())?;
+//!
+//!     println!("uploads go to family {}", ready.queue(&upload)?.queue_family_index());
+//!     println!("they share their queue: {}", ready.is_shared(&upload)?);
+//!     Ok((Tutorial, presenter))
+//! }
+//!
+//! struct Tutorial;
+//!
+//! impl App for Tutorial {
+//!     type Error = Box<dyn Error>;
+//!
+//!     fn render(&mut self, _: &Frame, control: &mut Control) -> Result {
+//!         control.exit();
+//!         Ok(())
+//!     }
+//! }
+//!
+//! fn main() -> Result {
+//!     vkstage::run(start)
+//! }
 //! ```
 //!
-//! A clone is the same request, and each call such as `named` or `exclusive` makes a new one. So two
-//! threads get a queue each from `c.clone().exclusive()` and `c.exclusive()`.
+//! Where a GPU has too few queues, requests share one. That is safe, but their work then runs in
+//! turn. To reject such a GPU instead, make the request
+//! [`exclusive`](crate::queue::Request::exclusive).
+//!
+//! A clone of a request is the same request, and gets the same queue. For two queues, make two
+//! requests, such as `queue::compute().named("physics")` and `queue::compute().named("audio")`.
 //!
 //! The recipe for [uploads and async compute](crate::recipes::async_queues) puts such queues to use.
 //!
@@ -79,11 +112,13 @@
 //! The plan is fixed by `select`, since the chosen GPU may have no queue for a later request:
 //!
 //! ```compile_fail,E0599
-//! # use vkstage::{Builder, WithSurface, queue};
-//! # fn start(builder: Builder<WithSurface>) -> vkstage::Result<()> {
-//! builder.select()?.queue(queue::compute());
-//! // error: make this call before `.select()`
-//! # Ok(()) }
+//! use vkstage::{Builder, WithSurface, queue};
+//!
+//! fn choose(builder: Builder<WithSurface>) -> vkstage::Result<()> {
+//!     builder.select()?.queue(queue::compute());
+//!     // error: make this call before `.select()`
+//!     Ok(())
+//! }
 //! ```
 //!
 //! Next: [the logical device](super::ch5_device).

@@ -17,8 +17,14 @@
 //! 5. [The logical device](ch5_device)
 //! 6. [Presenting and clean-up](ch6_presenting)
 //!
-//! vkstage is on no registry, so depend on a checkout or on its git repository. It re-exports `vulkano`
-//! and `winit`, but vulkano's `#[derive(BufferContents, Vertex)]` needs a dependency of its own:
+//! # Following along
+//!
+//! Each example that has a `main` is a whole program. Make a project with `cargo new`, paste the
+//! example into `src/main.rs`, and run it.
+//!
+//! vkstage is on no registry, so depend on a checkout or on its git repository. It re-exports
+//! `vulkano` and `winit`, which is enough for this tutorial. Later, vulkano's
+//! `#[derive(BufferContents, Vertex)]` will need vulkano as a dependency of its own.
 //!
 //! ```toml
 //! [dependencies]
