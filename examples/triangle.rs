@@ -4,7 +4,7 @@
 mod common;
 
 use common::{Args, Result};
-use std::{error::Error, process::ExitCode, sync::Arc};
+use std::{error::Error, process::ExitCode, sync::Arc, time::Duration};
 use vkstage::{
     App, Builder, Control, Frame, PerImage, PresentOptions, Presenter, Ready, Restart, WithSurface,
     gpu,
@@ -51,7 +51,7 @@ fn start(builder: Builder<WithSurface>, args: Args) -> Result<(Triangle, Present
     let (ready, presenter) = builder
         .prefer(gpu::named(&args.gpu))
         .select()?
-        .build_with_presenter(PresentOptions::new())?;
+        .build_with_presenter(PresentOptions::new().hang_limit(Duration::from_secs(15)))?;
     let painter = Painter::new(ready.device(), presenter.format())?;
     Ok((Triangle { args, ready, painter }, presenter))
 }

@@ -5,6 +5,7 @@ use std::{
     error::Error as _,
     fmt,
     sync::{Mutex, PoisonError},
+    time::Duration,
 };
 use vulkano::{LoadingError, VulkanError};
 use winit::error::EventLoopError;
@@ -271,6 +272,21 @@ pub enum Error {
         gpu: String,
         /// Why not.
         problem: String,
+    },
+
+    /// The GPU has finished no work for the app's [`hang_limit`](crate::PresentOptions::hang_limit),
+    /// though its device is not lost. Everything can still be dropped.
+    #[error(
+        "the GPU has hung: {gpu} has finished no work for {} seconds. Start the app again, and if \
+         this keeps happening, update the GPU's driver",
+        limit.as_secs_f32()
+    )]
+    #[non_exhaustive]
+    GpuHung {
+        /// The GPU's name, with its driver.
+        gpu: String,
+        /// The app's limit.
+        limit: Duration,
     },
 
     /// Any other driver call failed.

@@ -150,7 +150,8 @@ pub trait App {
     /// [restart](Self::restart). The next frame has [new images](Frame::images_changed).
     fn release_images(&mut self) {}
 
-    /// Chooses whether to go on after the device is lost, or after a call to [`Control::restart`].
+    /// Chooses whether to go on after the device is lost or [has hung](Error::GpuHung), or after a call
+    /// to [`Control::restart`].
     /// The default gives `error` back, which ends the loop.
     ///
     /// To go on, return a closure that makes the app again with [`Restart::set_up`], and move the

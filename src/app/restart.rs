@@ -31,6 +31,7 @@ pub struct Restart {
     is_transparent: bool,
     was_shown: bool,
     old_gpu: String,
+    has_hung: bool,
     old_swapchain: Weak<Swapchain>,
     cause: Cause,
 }
@@ -44,7 +45,7 @@ enum Cause {
 }
 
 impl Restart {
-    /// Drops a presenter whose device is lost, and keeps its window open.
+    /// Drops a presenter whose device is lost or [has hung](Error::GpuHung), and keeps its window open.
     ///
     /// # Errors
     ///
@@ -77,11 +78,12 @@ impl Restart {
         builder: Builder<NoSurface>,
         mut finish: impl FnMut(Builder<WithSurface>) -> Result<(T, Presenter), E>,
     ) -> Result<(T, Presenter)> {
-        if self.old_swapchain.strong_count() > 0 {
+        // A GPU that has hung may still be using its swapchain, so the presenter has leaked that.
+        if !self.has_hung && self.old_swapchain.strong_count() > 0 {
             return Err(self.giving_up(IMAGES_HELD));
         }
         if let Cause::Loss(_) = self.cause {
-            log::warn!("the device was lost on {}; setting up again", self.old_gpu);
+            log::warn!("{} on {}; setting up again", self.what_happened(), self.old_gpu);
         }
         let first_try = Instant::now();
         loop {
@@ -166,6 +168,7 @@ impl Restart {
             window: presenter.window().ok_or_else(not_winit)?.clone(),
             is_transparent: surface.is_transparent(),
             was_shown: surface.was_shown(),
+            has_hung: presenter.has_hung(),
             old_gpu: presenter.gpu().name().into(),
             old_swapchain: surface
                 .active_swapchain()
@@ -185,9 +188,13 @@ impl Restart {
         }
     }
 
+    fn what_happened(&self) -> &'static str {
+        if self.has_hung { "the device hung" } else { "the device was lost" }
+    }
+
     fn giving_up(&self, reason: &str) -> Error {
         let problem = match self.cause {
-            Cause::Loss(_) => format!("the device was lost, and {reason}"),
+            Cause::Loss(_) => format!("{}, and {reason}", self.what_happened()),
             Cause::Request(_) => reason.into(),
         };
         Error::CannotRestart { gpu: self.old_gpu.clone(), problem }

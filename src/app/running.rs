@@ -152,6 +152,8 @@ impl<A: App> Running<A> {
         Ok(())
     }
 
+    /// Whether the device is lost, or its GPU has hung.
+    ///
     /// The app's own call may be the first to meet the loss, and the loop cannot look inside the app's
     /// errors. So this also asks the driver, in a way that does not wait for the GPU.
     pub fn has_lost_its_device(&self) -> bool {
@@ -161,7 +163,7 @@ impl<A: App> Running<A> {
         let empty_batch = [SubmitInfo::default()];
         // SAFETY: an empty batch uses no resource or semaphore, and there is no fence.
         let ask = || queue.with(|mut queue| unsafe { queue.submit(&empty_batch, None) });
-        self.saw_device_lost || matches!(ask(), Err(Validated::Error(VulkanError::DeviceLost)))
+        self.saw_device_lost || self.presenter.has_hung() || matches!(ask(), Err(Validated::Error(VulkanError::DeviceLost)))
     }
 
     /// Windows does not call `about_to_wait` while a window is dragged, so ticks also come from the

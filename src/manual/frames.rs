@@ -51,12 +51,12 @@
 //! | The window is resized | It makes a new swapchain without waiting for the GPU, and frees the old one when its presents have finished. It keeps 4 old ones at most. |
 //! | The window is larger than the GPU's largest image | The swapchain is as large as the GPU allows. If the surface does not allow that, or has no size, there is no frame. |
 //! | Out of date | It rebuilds. If that lasts, it logs one warning and gives no frame, with pauses that grow to a quarter of a second. It is never an error. |
-//! | Suboptimal | It rebuilds once, when that starts. It asks again only when the window or an option changes. |
-//! | The surface is lost, or a rebuild, an acquire or a present fails | No frame. It makes a new surface or swapchain, with pauses between tries, and after 5 seconds it is an error. There is no such wait at start-up, or for a GPU that has never presented. |
+//! | Suboptimal | It rebuilds once, when that starts. It asks again only when the window or an option changes. A new swapchain that is suboptimal from its first image is replaced once more before anything is drawn, which MoltenVK 1.2.7 to 1.4.1 need. |
+//! | The surface is lost, or lists no format or present mode that will do, or a rebuild, an acquire or a present fails | No frame. It makes a new surface or swapchain, with pauses between tries, and after 5 seconds it is an error. There is no such wait at start-up, or for a GPU that has never presented. |
 //! | The host is out of memory, or a submission fails | An error at once. So is a lost surface, if the app [holds the old images](crate::PerImage) and the driver allows only one swapchain. |
 //! | The window system gives no image in time | No frame. Later acquires do not wait until an image comes back, so a hidden window does not slow the others. After another second it rebuilds. |
 //! | The GPU is slow | No frame each time the [time-out](crate::PresentOptions::acquire_timeout) runs out, and no rebuild. |
-//! | The GPU has hung | After a few seconds, acquires stop waiting for it. Dropping a presenter or a [`Ready`](crate::Ready) gives up on work that takes more than 3.5 seconds, leaks what that uses, and logs it. |
+//! | The GPU has hung | After a few seconds, acquires stop waiting for it. After 5 seconds it logs one warning, and after the app's [`hang_limit`](crate::PresentOptions::hang_limit), if any, it is an error. Dropping a presenter or a [`Ready`](crate::Ready) gives up on work that takes more than 3.5 seconds, leaks what that uses, and logs it. |
 //! | The formats or present modes change | It chooses again at each rebuild, so check [`format`](crate::Presenter::format) whenever [`images_changed`](crate::Frame::images_changed). |
 //! | The device is lost | An error. Everything can still be dropped, and the app can [start again](crate::recipes::lost_device). |
 //!

@@ -1,6 +1,6 @@
 //! Every time limit on a wait for the GPU or for the window system.
 //!
-//! The app sets one more itself, `PresentOptions::acquire_timeout`.
+//! The app sets two more itself: `PresentOptions::acquire_timeout` and `hang_limit`.
 
 use std::time::Duration;
 
@@ -13,6 +13,9 @@ pub(crate) const HANG: Duration = Duration::from_millis(3500);
 /// How long a GPU may finish nothing before a wait that has to succeed is an error. Systems reset a
 /// GPU that takes this long.
 pub(crate) const STALL: Duration = Duration::from_secs(10);
+/// How long a GPU may finish nothing before the log says that it seems to have hung. The app's own
+/// `PresentOptions::hang_limit` says when that is an error.
+pub(crate) const HANG_WARNING: Duration = Duration::from_secs(5);
 /// How often a wait under [`HANG`] or [`STALL`] looks whether the GPU has finished earlier work.
 pub(crate) const PROGRESS_INTERVAL: Duration = Duration::from_millis(250);
 /// What replaces [`HANG`] once the GPU has been taken for hung, so that each object that the app

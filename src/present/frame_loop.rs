@@ -9,7 +9,7 @@ use super::{
 use crate::{
     CallError, Error, PresentOptions, Result,
     plan::{
-        recovery::{Event, Operation, Recovery, Repair, Step},
+        recovery::{Alarm, Event, Operation, Recovery, Repair, Step, Watchdog},
         time_limits::{FIRST_IMAGE_PATIENCE, FIRST_IMAGE_PAUSE},
     },
     submit::Deadline,
@@ -22,6 +22,7 @@ pub(super) struct FrameLoop {
     in_flight: FramesInFlight,
     chains: Chains,
     recovery: Recovery,
+    watchdog: Watchdog,
     images_changed: bool,
     /// Whether the app has had a frame since it was last told to let go of the surface.
     app_may_hold_surface: bool,
@@ -51,11 +52,15 @@ impl FrameLoop {
     /// Makes the first swapchain, unless the window has no size or is hidden.
     pub fn new(swapchain: WindowSwapchain) -> Result<Self> {
         let (options, chains) = (swapchain.options(), Chains::default());
+        if let Some(limit) = options.limit_on_hangs() {
+            swapchain.queues().tracker().set_hang_limit(limit);
+        }
         let mut frame_loop = Self {
             current: Current::None,
             in_flight: FramesInFlight::new(options.slot_count()?, chains.clone()),
             chains,
             recovery: Recovery::new(options.timeout()),
+            watchdog: Watchdog::new(options.limit_on_hangs()),
             images_changed: true,
             app_may_hold_surface: true,
             presented_count: 0,
@@ -218,13 +223,19 @@ impl FrameLoop {
         }
         let now = Instant::now();
         let mut call = Call { deadline: Deadline::since(now, self.recovery.timeout()), release };
+        self.watchdog.saw(self.swapchain.queues().tracker().oldest_unfinished(), now);
         let mut step = self.recovery.advance(Event::FrameWanted, now);
         while self.repair_until_usable(step, &mut call)? {
             match self.acquire_image(call.deadline) {
                 Ok((image, slot)) => {
-                    let was_presented = image.image().was_presented();
-                    self.recovery.advance(Event::Acquired { was_presented }, now);
-                    return Ok(Some((image, slot)));
+                    self.watchdog.reset();
+                    let (was_presented, is_suboptimal) =
+                        (image.image().was_presented(), image.is_suboptimal());
+                    step = self.recovery.advance(Event::Acquired { was_presented, is_suboptimal }, now);
+                    if step == Step::Draw {
+                        return Ok(Some((image, slot)));
+                    }
+                    self.current = Current::Waiting(image);
                 }
                 Err(error) => step = self.report(Operation::Acquire, Err(error.into()))?,
             }
@@ -241,8 +252,11 @@ impl FrameLoop {
             return Ok((image, slot));
         }
         let (images, queues) = (self.swapchain.images(), self.swapchain.queues());
-        let timeout = deadline.left().filter(|_| self.swapchain.options().times_images());
-        let acquire = |sync: &_| AcquiredImage::acquire(images, sync, queues, timeout);
+        let options = self.swapchain.options();
+        let timeout = options.image_timeout(deadline.left(), cfg!(target_os = "android"));
+        let acquire = |semaphores: &_, fence: Option<&_>| {
+            AcquiredImage::acquire(images, semaphores, fence, queues, timeout)
+        };
         let image = self.in_flight.with_sync(queues.device(), acquire)?;
         image.make_presentable().inspect_err(|_| self.in_flight.abandon(image.clone()))?;
         Ok((image, slot))
@@ -385,11 +399,11 @@ impl FrameLoop {
         };
         let event = match (&error, operation) {
             (Error::Call(call), Operation::Create | Operation::Acquire) if call.is_timeout() => {
-                let event =
-                    if self.in_flight.is_gpu_busy() { Event::Busy } else { Event::TimedOut };
-                return Ok(self.tell(event));
+                return self.timed_out();
             }
-            // Trying again cures neither.
+            // A surface can offer nothing for a moment, as when its screen is unplugged.
+            (Error::CannotPresent { .. }, Operation::Create) => Event::Failed(operation, None),
+            // Trying again cures neither a window that is gone nor images that the app holds.
             (_, Operation::Create) if error.call().is_none() || self.swapchain.is_held_by_app() => {
                 Event::Failed(Operation::Other, error.code())
             }
@@ -400,6 +414,26 @@ impl FrameLoop {
             Step::Fail => return Err(error),
             Step::Warn => log::warn!("skipping frames until this passes: {error}"),
             _ => log::debug!("recovering, because {error}"),
+        }
+        Ok(step)
+    }
+}
+
+/// Telling a GPU that is slow from one that has hung, and both from a window that is hidden.
+impl FrameLoop {
+    fn timed_out(&mut self) -> Result<Step> {
+        if !self.in_flight.is_gpu_busy() {
+            self.watchdog.reset();
+            return Ok(self.tell(Event::TimedOut));
+        }
+        let (step, now) = (self.tell(Event::Busy), Instant::now());
+        let (tracker, gpu) = (self.swapchain.queues().tracker(), self.swapchain.gpu());
+        tracker.release_finished();
+        self.watchdog.saw(tracker.oldest_unfinished(), now);
+        match self.watchdog.alarm(now) {
+            Some(Alarm::Hung) => return Err(tracker.give_up_on(gpu)),
+            Some(Alarm::Warn) => tracker.warn_of_hang(),
+            None => {}
         }
         Ok(step)
     }

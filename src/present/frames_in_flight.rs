@@ -2,11 +2,11 @@
 
 use super::{
     chain::seam::Chains,
-    swapchain::{AcquireSync, AcquiredImage},
+    swapchain::{AcquireFences, AcquireSemaphores, AcquiredImage},
 };
 use crate::{CallError, submit::Deadline};
 use std::{mem, num::NonZeroUsize, rc::Rc, sync::Arc};
-use vulkano::{VulkanError, device::Device};
+use vulkano::{VulkanError, device::Device, sync::fence::Fence};
 
 /// How many images that were given up may wait here, beside the frames.
 const MOST_ABANDONED: usize = 2;
@@ -16,7 +16,8 @@ pub(super) struct FramesInFlight {
     frames: Vec<FrameInFlight>,
     slot_count: NonZeroUsize,
     next_slot: usize,
-    spare_sync: Vec<Rc<AcquireSync>>,
+    spare_semaphores: Vec<Rc<AcquireSemaphores>>,
+    fences: AcquireFences,
     chains: Chains,
 }
 
@@ -28,7 +29,7 @@ struct FrameInFlight {
 
 impl FramesInFlight {
     pub fn new(slot_count: NonZeroUsize, chains: Chains) -> Self {
-        Self { frames: Vec::new(), slot_count, next_slot: 0, spare_sync: Vec::new(), chains }
+        Self { frames: Vec::new(), slot_count, next_slot: 0, spare_semaphores: Vec::new(), fences: AcquireFences::default(), chains }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -98,16 +99,19 @@ impl FramesInFlight {
         self.frames.first().is_some_and(|frame| frame.image.wait_for_arrival(Deadline::Now).is_ok())
     }
 
-    /// Lends `acquire` semaphores and a fence that are unused. If it times out, they must still be.
+    /// Lends `acquire` semaphores and perhaps a fence, all unused. If it times out, they must still be.
     pub fn with_sync<T>(
         &mut self,
         device: &Arc<Device>,
-        acquire: impl FnOnce(&Rc<AcquireSync>) -> Result<T, CallError>,
+        acquire: impl FnOnce(&Rc<AcquireSemaphores>, Option<&Arc<Fence>>) -> Result<T, CallError>,
     ) -> Result<T, CallError> {
-        let sync = self.spare_sync.pop().map_or_else(|| AcquireSync::new(device), Ok)?;
-        acquire(&sync).inspect_err(|error| {
+        let new = || AcquireSemaphores::new(device);
+        let semaphores = self.spare_semaphores.pop().map_or_else(new, Ok)?;
+        let fence = self.fences.next(device)?;
+        acquire(&semaphores, fence.as_ref()).inspect_err(|error| {
             if error.is_timeout() {
-                self.spare_sync.push(sync);
+                self.spare_semaphores.push(semaphores);
+                fence.into_iter().for_each(|fence| self.fences.put_unused(fence));
             }
         })
     }
@@ -115,21 +119,15 @@ impl FramesInFlight {
     /// The frame stays after any error but a lost device.
     fn finish(&mut self, at: usize, deadline: Deadline) -> Result<(), CallError> {
         let image = &self.frames[at].image;
-        let may_be_in_use = |outcome: &Result<(), CallError>| {
-            outcome.as_ref().is_err_and(|error| error.code() != Some(VulkanError::DeviceLost))
-        };
-        let worked = image.wait_for_work(deadline);
-        if may_be_in_use(&worked) {
-            return worked;
-        }
-        self.chains.release_finished(image.tracker());
-        let outcome = worked.and(image.wait_for_arrival(deadline));
-        if may_be_in_use(&outcome) {
+        let outcome = image.wait_until_unused(deadline);
+        if outcome.as_ref().is_err_and(|error| error.code() != Some(VulkanError::DeviceLost)) {
             return outcome;
         }
+        self.chains.release_finished(image.tracker());
         if let Some(image) = Rc::into_inner(self.frames.remove(at).image) {
-            // SAFETY: the two waits above.
-            self.spare_sync.extend(unsafe { image.recycle() }.filter(|_| outcome.is_ok()));
+            // SAFETY: the wait above.
+            let semaphores = unsafe { image.recycle(&mut self.fences) };
+            self.spare_semaphores.extend(semaphores.filter(|_| outcome.is_ok()));
         }
         outcome
     }
@@ -140,7 +138,8 @@ impl Drop for FramesInFlight {
     fn drop(&mut self) {
         if !self.frames.is_empty() {
             log::warn!("the GPU has not finished the last frames; leaking them and the device");
-            mem::forget((mem::take(&mut self.frames), self.chains.clone()));
+            let fences = mem::take(&mut self.fences);
+            mem::forget((mem::take(&mut self.frames), fences, self.chains.clone()));
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::{
         restart::Losses,
         swapchain::{Settings, slot_count},
     },
+    submit::Tracker,
 };
 use std::{fmt, sync::Arc, time::Instant};
 use vulkano::{
@@ -76,6 +77,8 @@ impl Presenter {
     ///
     /// - [`FrameInProgress`](Error::FrameInProgress) if the last frame is still held.
     /// - [`DeviceLost`](Error::DeviceLost), which is final for this device.
+    /// - [`GpuHung`](Error::GpuHung) if the GPU has passed the app's
+    ///   [`hang_limit`](crate::PresentOptions::hang_limit).
     /// - [`WindowDestroyed`](Error::WindowDestroyed) if another program has destroyed the X11 window.
     /// - Any other for a [fault](crate::frames#faults) that does not pass. The next call tries again.
     #[doc(alias = "vkAcquireNextImageKHR")]
@@ -152,9 +155,10 @@ impl Presenter {
     ///
     /// # Errors
     ///
-    /// If the device is lost or out of memory, or the window system keeps an image back for 2 seconds.
+    /// If the device is lost or out of memory, the window system keeps an image back for 2 seconds, or
+    /// the GPU passes the [`hang_limit`](crate::PresentOptions::hang_limit).
     pub fn wait_idle(&mut self) -> Result<()> {
-        Ok(self.frame_loop.wait_idle()?)
+        self.frame_loop.wait_idle().map_err(|error| self.tracker().explain(error, self.gpu()))
     }
 }
 
@@ -384,6 +388,10 @@ impl Presenter {
         self.frame_loop.swapchain().gpu()
     }
 
+    pub(crate) fn has_hung(&self) -> bool {
+        self.tracker().has_hung()
+    }
+
     pub(crate) fn gpu_advice(&self) -> &str {
         &self.gpu_advice
     }
@@ -411,6 +419,10 @@ impl Presenter {
     fn check_minimized(&mut self) {
         self.is_out_of_sight = self.surface().is_out_of_sight();
         self.frame_loop.tell(Event::Minimized(self.is_out_of_sight || self.has_no_size));
+    }
+
+    fn tracker(&self) -> &Tracker {
+        self.frame_loop.swapchain().queues().tracker()
     }
 
     fn settings(&self) -> Settings {

@@ -124,13 +124,14 @@ impl<Kind> Ready<Kind> {
     ///
     /// # Errors
     ///
-    /// If the device is lost or out of memory.
+    /// If the device is lost or out of memory, or the GPU passes a presenter's
+    /// [`hang_limit`](PresentOptions::hang_limit).
     pub fn wait_idle(&self) -> Result<()> {
         // A queue is locked while it is waited for, which would hold up other threads. So the long wait
         // is for fences, and the queues are then waited for only on account of their presents.
         let marks = self.tracker.mark(|_| true);
         match marks.and_then(|marks| self.tracker.wait_for_all(&marks, Deadline::Never)) {
-            Err(error) if error.is_timeout() => return Err(error.into()),
+            Err(error) if error.is_timeout() => return Err(self.tracker.explain(error, self.gpu())),
             // Any other failure leaves the waiting, and the reporting, to the queues.
             _ => {}
         }

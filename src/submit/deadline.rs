@@ -14,6 +14,7 @@ pub(crate) enum Deadline {
     UnlessHung,
     /// When the GPU has finished nothing for [`STALL`]. It is for a wait whose time-out is an error.
     UnlessStalled,
+    /// Never, unless the app has set a hang limit and the GPU finishes nothing for that long.
     Never,
 }
 

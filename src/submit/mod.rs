@@ -36,6 +36,7 @@ mod batch;
 mod checks;
 mod command_list;
 mod deadline;
+mod hangs;
 mod history;
 mod lock_state;
 mod refusal;

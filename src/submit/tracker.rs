@@ -12,7 +12,7 @@ use crate::{
     driver::call::During,
     plan::{
         access::{LockTable, QueueIndex, SubmissionId},
-        time_limits::{HANG, HANG_SECOND_LOOK, PROGRESS_INTERVAL, STALL},
+        time_limits::{HANG, HANG_SECOND_LOOK, STALL},
     },
 };
 use ash::vk;
@@ -21,7 +21,7 @@ use std::{
     collections::{BTreeMap, BTreeSet},
     fmt, mem,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
-    time::{Duration, Instant},
+    time::Duration,
 };
 use vulkano::{
     VulkanError, VulkanObject,
@@ -57,8 +57,18 @@ pub(super) struct State {
     pub named_fences: BTreeSet<vk::Fence>,
     spare_fences: Vec<Arc<Fence>>,
     next_id: SubmissionId,
-    /// Whether nothing has finished since a wait gave up on the GPU.
-    is_hung: bool,
+    pub health: Health,
+    /// The app's limit, from the last presenter that was given one.
+    pub hang_limit: Option<Duration>,
+}
+
+/// Whether a wait has given up on the GPU since the GPU last finished anything.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Health {
+    #[default]
+    Working,
+    Stalled,
+    PastAppsLimit,
 }
 
 /// For each queue, the first submission whose work on that queue is not known to come before.
@@ -134,12 +144,13 @@ impl Tracker {
         let found = self.state().in_flight.get(&ticket.id).map(|it| (it.fence.clone(), it.queue));
         let Some((fence, queue)) = found else { return ticket.outcome().unwrap_or(Ok(())) };
         let outcome = match deadline {
-            Deadline::UnlessHung if self.state().is_hung => {
+            Deadline::UnlessHung if self.state().health != Health::Working => {
                 sync::wait(&fence, Deadline::after(HANG_SECOND_LOOK))
             }
             Deadline::UnlessHung => self.wait_while_progressing(ticket.id, &fence, HANG),
             Deadline::UnlessStalled => self.wait_while_progressing(ticket.id, &fence, STALL),
-            _ => sync::wait(&fence, deadline),
+            Deadline::Never => self.wait_up_to_hang_limit(ticket.id, &fence),
+            Deadline::Now | Deadline::At(_) => sync::wait(&fence, deadline),
         };
         match &outcome {
             Ok(()) => {}
@@ -154,7 +165,7 @@ impl Tracker {
             // SAFETY: its fence is signalled, or the device is lost.
             unsafe { self.release(&mut state, ticket.id) };
         }
-        state.is_hung = false;
+        state.health = Health::Working;
         ticket.outcome.get_or_init(|| outcome).clone()
     }
 
@@ -284,36 +295,6 @@ impl Tracker {
         // SAFETY: no batch has the fence pending, and no other thread holds it to wait for it.
         if Arc::strong_count(&fence) == 1 && unsafe { fence.reset_unchecked() }.is_ok() {
             state.spare_fences.push(fence);
-        }
-    }
-
-    /// Waits for the fence of a submission, until no earlier one has finished for `limit`.
-    fn wait_while_progressing(
-        &self,
-        id: SubmissionId,
-        fence: &Fence,
-        limit: Duration,
-    ) -> Result<(), CallError> {
-        let (mut ahead, mut stalled_for) = (None, Duration::ZERO);
-        loop {
-            let began = Instant::now();
-            let error = match sync::wait(fence, Deadline::after(PROGRESS_INTERVAL)) {
-                Err(error) if error.is_timeout() => error,
-                outcome => return outcome,
-            };
-            self.release_finished();
-            let mut state = self.state();
-            let earlier = state.in_flight.range(..id);
-            let count = earlier.filter(|(_, it)| it.ticket.outcome().is_none()).count();
-            stalled_for += began.elapsed().max(PROGRESS_INTERVAL);
-            if ahead.replace(count).is_some_and(|before| count < before) {
-                stalled_for = Duration::ZERO;
-            } else if stalled_for >= limit {
-                state.is_hung = true;
-                let seconds = limit.as_secs_f32();
-                let advice = format!("The GPU has finished nothing for {seconds} seconds");
-                return Err(error.with_advice(&advice));
-            }
         }
     }
 

@@ -4,6 +4,7 @@ mod causes;
 mod chains;
 mod commands;
 mod desktop;
+mod driver_models;
 mod engine;
 mod faults;
 mod frames;

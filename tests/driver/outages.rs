@@ -11,7 +11,7 @@ use std::{
     thread,
     time::{Duration, Instant},
 };
-use testkit::{Fault, Simulation};
+use testkit::{Fault, Gpu, Simulation};
 use vkstage::Error;
 
 const MOMENT: Duration = Duration::from_millis(10);
@@ -76,5 +76,25 @@ fn a_submission_that_fails_is_an_error_as_its_commands_are_lost() {
         assert!(matches!(renderer.presenter.present(frame), Err(Error::Call(_))), "{after}");
         assert!(first.write().is_ok() && second.write().is_ok());
         renderer.finish((first, second));
+    }
+}
+
+#[test]
+fn a_surface_that_lists_nothing_is_an_outage_and_its_error_says_what_is_missing() {
+    let empty_lists: [(fn(&mut Gpu), _); 2] = [
+        (|gpu| gpu.formats = Some(Vec::new()), "offers no surface format"),
+        (|gpu| gpu.present_modes = Some(Vec::new()), "offers no present mode"),
+    ];
+    for (empty_a_list, words) in empty_lists {
+        let (driver, ready, mut presenter) = running();
+        driver.change(0, empty_a_list);
+        switch_mode(&mut presenter);
+        let started = Instant::now();
+        let error = show_in_time(&mut presenter).unwrap_err();
+        assert!(error.to_string().contains(words), "{error}");
+        assert!(started.elapsed() >= Duration::from_secs(5));
+        driver.change(0, |gpu| *gpu = Gpu::discrete());
+        show_in_time(&mut presenter).unwrap();
+        finish(ready, presenter);
     }
 }

@@ -7,7 +7,7 @@ use std::{
     time::{Duration, Instant},
 };
 use testkit::{Pace, Simulation};
-use vkstage::{Presenter, Ready};
+use vkstage::{Error, Presenter, Ready};
 
 const MOMENT: Duration = Duration::from_millis(10);
 
@@ -47,6 +47,62 @@ fn acquire_comes_back_from_a_hung_gpu_and_rebuilds_nothing() {
     show_in_time(&mut presenter).unwrap();
     finish(ready, presenter);
     assert_eq!(driver.live(), [].into());
+}
+
+#[test]
+fn a_hung_gpu_is_one_warning_and_no_error_by_default() {
+    let (driver, builder) = simulate(Simulation::new());
+    let ready = builder.select().unwrap().build().unwrap();
+    let mut presenter = hung(&ready, &driver);
+    let started = Instant::now();
+    let ((), log) = logged(|| {
+        while started.elapsed() < Duration::from_secs(6) {
+            assert_eq!(draw(&mut presenter).unwrap(), None);
+            thread::sleep(MOMENT);
+        }
+    });
+    assert_eq!(log.trim(), "WARN Discrete has finished no work for 5 seconds, and may have hung");
+    driver.set_pace(Pace::Instant);
+    driver.finish_work();
+    finish(ready, presenter);
+}
+
+#[test]
+fn past_the_apps_limit_a_hang_is_an_error_whatever_the_time_out_and_whichever_call_waits() {
+    const LIMIT: Duration = Duration::from_millis(500);
+    for timeout in [None, Some(Duration::ZERO), Some(Duration::from_secs(3600))] {
+        let (driver, builder) = simulate(Simulation::new());
+        let options = options().acquire_timeout(timeout).hang_limit(LIMIT);
+        let (ready, mut presenter) = builder.select().unwrap().build_with_presenter(options).unwrap();
+        driver.set_pace(Pace::Held);
+        let started = Instant::now();
+        let error = std::iter::repeat_with(|| draw(&mut presenter)).find_map(Result::err).unwrap();
+        assert!(started.elapsed() >= LIMIT);
+        for error in [error, presenter.wait_idle().unwrap_err(), ready.wait_idle().unwrap_err()] {
+            assert!(matches!(error, Error::GpuHung { limit: LIMIT, .. }), "{error}");
+            assert!(error.to_string().starts_with("the GPU has hung: Discrete"), "{error}");
+        }
+        driver.set_pace(Pace::Instant);
+        driver.finish_work();
+        show_in_time(&mut presenter).unwrap();
+        finish(ready, presenter);
+    }
+}
+
+#[test]
+fn a_gpu_that_keeps_finishing_earlier_work_has_not_hung() {
+    let (driver, builder) = simulate(Simulation::new());
+    let options = options().frames_in_flight(1).hang_limit(Duration::from_secs(1));
+    let (ready, mut presenter) = builder.select().unwrap().build_with_presenter(options).unwrap();
+    let mut other = ready.presenter_for(testkit::window(), crate::support::options()).unwrap();
+    driver.set_pace(Pace::Takes(Duration::from_millis(700)));
+    for _ in 0..2 {
+        show(&mut other);
+    }
+    for _ in 0..2 {
+        show_in_time(&mut presenter).unwrap();
+    }
+    finish(ready, (presenter, other));
 }
 
 #[test]

@@ -140,6 +140,14 @@
 //! windows, drop the other presenters too, and make them again with
 //! [`presenter_for`](crate::Ready::presenter_for).
 //!
+//! # A GPU that hangs
+//!
+//! A GPU can also stop finishing work while its device is never lost. Set a
+//! [`hang_limit`](crate::PresentOptions::hang_limit), and that becomes the error
+//! [`GpuHung`](crate::Error::GpuHung), after which a restart works as it does after a loss. The old
+//! device and its swapchain are leaked, because the GPU may still be using them. So on a driver that
+//! allows a window only one swapchain, the restart fails with the driver's error.
+//!
 //! # Which GPU, and how often
 //!
 //! | When | Then |

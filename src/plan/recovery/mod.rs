@@ -10,9 +10,11 @@ mod suboptimal;
 #[cfg(test)]
 mod tests;
 mod timeouts;
+mod watchdog;
 
 pub(crate) use fault::Operation;
 pub(crate) use repair::Repair;
+pub(crate) use watchdog::{Alarm, Watchdog};
 
 use super::time_limits::{BUSY_PAUSE, LONGEST_PAUSE, SHORTEST_PAUSE};
 use fault::Fault;
@@ -58,6 +60,7 @@ pub(crate) enum Event {
     /// `was_presented` if the window system has had this image and given it back.
     Acquired {
         was_presented: bool,
+        is_suboptimal: bool,
     },
     Presented {
         is_suboptimal: bool,
@@ -73,6 +76,8 @@ pub(crate) enum Event {
 pub(crate) enum Step {
     Repair(Repair),
     Acquire,
+    /// Give the app the image that has just been acquired.
+    Draw,
     /// There is nothing more to do in this call.
     Return,
     /// The same, and the log should say that the trouble is lasting.
@@ -159,8 +164,18 @@ impl Recovery {
                 return self.no_frame(now);
             }
             Event::Unchanged => return self.repaired(false),
-            Event::Rebuilt { has_new_settings } => return self.repaired(has_new_settings),
-            Event::Acquired { was_presented } => self.timeouts.acquired(was_presented),
+            Event::Rebuilt { has_new_settings } => {
+                self.suboptimal.rebuilt();
+                return self.repaired(has_new_settings);
+            }
+            Event::Acquired { was_presented, is_suboptimal } => {
+                self.timeouts.acquired(was_presented);
+                if self.suboptimal.acquired(is_suboptimal) {
+                    self.needs(Repair::Rebuild, "the new one is suboptimal from the start");
+                    return self.go_on(now);
+                }
+                return Step::Draw;
+            }
             Event::Presented { is_suboptimal } => {
                 self.trouble = Trouble::default();
                 self.has_shown_a_frame = true;

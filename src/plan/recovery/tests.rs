@@ -127,7 +127,7 @@ impl Model {
             }
             Answer::Error(code) => Err(Event::Failed(Operation::Acquire, Some(code))),
             _ => {
-                self.tell(Event::Acquired { was_presented: true });
+                self.tell(Event::Acquired { was_presented: true, is_suboptimal: false });
                 Ok(())
             }
         }
@@ -304,9 +304,9 @@ fn a_window_that_gives_no_image_is_waited_for_once_and_rebuilt_ever_less_often()
     model.run(FRAME, 60 * SECOND);
     assert_eq!((model.waited, model.rebuilds), (SECOND, 9));
 
-    model.tell(Event::Acquired { was_presented: false });
+    model.tell(Event::Acquired { was_presented: false, is_suboptimal: false });
     assert_eq!(model.recovery.timeout(), Some(Duration::ZERO));
-    model.tell(Event::Acquired { was_presented: true });
+    model.tell(Event::Acquired { was_presented: true, is_suboptimal: false });
     assert_eq!(model.recovery.timeout(), Some(SECOND));
 }
 

@@ -20,6 +20,7 @@ use vulkano::{
 /// | frames in flight | 2 |
 /// | transform | the identity, where the surface allows it |
 /// | acquire time-out | 1 second |
+/// | hang limit | none |
 ///
 /// winit cannot tell whether a window that the app opened is transparent, so for such a window
 /// `prefer(CompositeAlpha::PreMultiplied)`.
@@ -60,6 +61,7 @@ pub struct PresentOptions {
     pub(super) has_both_views: bool,
     /// `None` until the app has chosen.
     pub(super) acquire_timeout: Option<Option<Duration>>,
+    pub(super) hang_limit: Option<Duration>,
     pub(super) shared_with: Vec<Request>,
     pub(super) adjustments: Adjustments<SwapchainCreateInfo>,
 }
@@ -79,6 +81,7 @@ impl Default for PresentOptions {
             pre_rotates: false,
             has_both_views: false,
             acquire_timeout: None,
+            hang_limit: None,
             shared_with: Vec::new(),
             adjustments: Adjustments::default(),
         }
@@ -130,10 +133,11 @@ impl PresentOptions {
     }
 
     /// Lets the queues of `request` use the images too, as the graphics queue does. Pass the value
-    /// that asked for them before `select`. An optional request that was not served is ignored.
+    /// that asked for them before `select`. A request that was not served, because it is optional or
+    /// its tier is off, is ignored.
     ///
-    /// Without this, [`present`](crate::Presenter::present) refuses a pass that uses the image on
-    /// their family.
+    /// Without this, [`present`](crate::Presenter::present) refuses a command buffer that uses the
+    /// image on the family of those queues.
     ///
     /// ```
     /// # use vkstage::{Builder, PresentOptions, queue};
@@ -185,9 +189,27 @@ impl PresentOptions {
 
     /// How long [`acquire`](crate::Presenter::acquire) waits in all, for the GPU and for an image,
     /// before it gives no frame. `None` waits for ever, and a hidden window may never give an image.
-    /// On Android, the wait for an image has a time-out only if this is called.
+    ///
+    /// On Android, the wait for an image has a time-out only if this is called. That wait then gets
+    /// the whole time-out, even after a wait for the GPU has used a part of it.
     pub fn acquire_timeout(self, timeout: impl Into<Option<Duration>>) -> Self {
         Self { acquire_timeout: Some(timeout.into()), ..self }
+    }
+
+    /// Makes it an error, [`GpuHung`](Error::GpuHung), when the GPU finishes no work for this long
+    /// while the presenter waits for it. An app can [start again](crate::recipes::lost_device) after
+    /// that, as after a lost device.
+    ///
+    /// A GPU can hang without its device ever being lost, as NVIDIA's can after the computer has
+    /// slept. With no limit, the presenter logs one warning after 5 seconds and keeps trying. Choose
+    /// a limit well above the app's slowest frame, such as 15 seconds, and remember that a software
+    /// renderer can be a hundred times slower than a GPU.
+    ///
+    /// No [`acquire`](crate::Presenter::acquire) waits for longer than the limit, whatever its
+    /// time-out. The limit also holds for `wait_idle`, on the presenter and on its
+    /// [`Ready`](crate::Ready::wait_idle).
+    pub fn hang_limit(self, limit: Duration) -> Self {
+        Self { hang_limit: Some(limit), ..self }
     }
 
     /// Changes the swapchain's create-info just before each use. vulkano checks the result.
@@ -233,13 +255,31 @@ impl PresentOptions {
 
     pub(crate) fn timeout(&self) -> Option<Duration> {
         let timeout = self.acquire_timeout.unwrap_or(Some(Duration::from_secs(1)));
+        let timeout = timeout.into_iter().chain(self.hang_limit).min();
         // vulkano refuses one that Vulkan cannot count.
         timeout.filter(|&timeout| timeout < Duration::from_nanos(u64::MAX))
     }
 
-    /// Old versions of Android log a warning for each acquire that has a time-out.
-    pub(crate) fn times_images(&self) -> bool {
-        self.acquire_timeout.is_some() || !cfg!(target_os = "android")
+    /// The time-out for `vkAcquireNextImageKHR`, when `left` remains of the call's own.
+    ///
+    /// Android's swapchain sets the window's time-out again whenever an acquire's differs from the
+    /// last (`AcquireNextImageKHR` in its `libvulkan/swapchain.cpp`), and old versions log a warning
+    /// for each acquire that has one. So there it is the same in every frame.
+    pub(crate) fn image_timeout(
+        &self,
+        left: Option<Duration>,
+        is_android: bool,
+    ) -> Option<Duration> {
+        match left {
+            _ if !is_android => left,
+            _ if self.acquire_timeout.is_none() => None,
+            Some(Duration::ZERO) => left,
+            _ => self.timeout(),
+        }
+    }
+
+    pub(crate) fn limit_on_hangs(&self) -> Option<Duration> {
+        self.hang_limit
     }
 
     pub(crate) fn sharing_requests(&self) -> &[Request] {

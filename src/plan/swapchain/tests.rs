@@ -68,6 +68,18 @@ fn a_format_with_few_bits_is_taken_only_when_asked_for_or_alone() {
 }
 
 #[test]
+fn on_android_every_steady_frame_has_the_same_time_out() {
+    let ms = |count| Some(std::time::Duration::from_millis(count));
+    let timed = PresentOptions::new().acquire_timeout(ms(100));
+    let timeouts = |options: &PresentOptions, is_android| {
+        [ms(99), ms(84), ms(0)].map(|left| options.image_timeout(left, is_android))
+    };
+    assert_eq!(timeouts(&timed, false), [ms(99), ms(84), ms(0)]);
+    assert_eq!(timeouts(&timed, true), [ms(100), ms(100), ms(0)]);
+    assert_eq!(timeouts(&PresentOptions::new(), true), [None; 3]);
+}
+
+#[test]
 fn a_turned_screen_is_the_apps_business_only_if_it_says_so() {
     use SurfaceTransform::{Identity, Rotate90, Rotate180};
     let pick = |options, transform: SurfaceTransform, others: SurfaceTransforms| {

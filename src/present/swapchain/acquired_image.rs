@@ -1,6 +1,6 @@
 //! A swapchain image from its acquire until the work on it has finished.
 
-use super::{image::SwapchainImage, queues::PresenterQueues};
+use super::{acquire_fences::AcquireFences, image::SwapchainImage, queues::PresenterQueues};
 use crate::{
     CallError,
     driver::call::During,
@@ -22,19 +22,14 @@ use vulkano::{
     sync::{Sharing, fence::Fence, semaphore::Semaphore},
 };
 
-/// The semaphores and the fence of one acquire. Between acquires, all are unsignalled and unused.
-pub(crate) struct AcquireSync {
-    /// They take turns: a submission that is not the frame's last waits on one and signals the other.
-    semaphores: [Arc<Semaphore>; 2],
-    /// Tells an image that the window system keeps back from a GPU that is slow.
-    fence: Arc<Fence>,
-}
+/// The semaphores of one acquire. They take turns: a submission that is not the frame's last waits
+/// on one and signals the other. Between acquires, both are unsignalled and unused.
+pub(crate) struct AcquireSemaphores([Arc<Semaphore>; 2]);
 
-impl AcquireSync {
+impl AcquireSemaphores {
     pub fn new(device: &Arc<Device>) -> Result<Rc<Self>, CallError> {
         let semaphore = || sync::semaphore(device, "vkstage: image free to draw to");
-        let fence = sync::fence(device, "vkstage: image acquired")?;
-        Ok(Rc::new(Self { semaphores: [semaphore()?, semaphore()?], fence }))
+        Ok(Rc::new(Self([semaphore()?, semaphore()?])))
     }
 }
 
@@ -60,7 +55,8 @@ enum State {
 
 pub(crate) struct AcquiredImage {
     image: Rc<SwapchainImage>,
-    sync: Rc<AcquireSync>,
+    semaphores: Rc<AcquireSemaphores>,
+    fence: Option<Arc<Fence>>,
     state: Cell<State>,
     submissions: RefCell<SmallVec<[Ticket; 2]>>,
     is_suboptimal: bool,
@@ -68,10 +64,12 @@ pub(crate) struct AcquiredImage {
 }
 
 impl AcquiredImage {
-    /// `images` are one swapchain's. If there is no image in time, `sync` is left unused.
+    /// `images` are one swapchain's. If there is no image in time, `semaphores` and `fence` are left
+    /// unused.
     pub fn acquire(
         images: &[Rc<SwapchainImage>],
-        sync: &Rc<AcquireSync>,
+        semaphores: &Rc<AcquireSemaphores>,
+        fence: Option<&Arc<Fence>>,
         queues: &Rc<PresenterQueues>,
         timeout: Option<Duration>,
     ) -> Result<Rc<Self>, CallError> {
@@ -80,19 +78,20 @@ impl AcquiredImage {
         let swapchain = images.first().ok_or_else(none)?.swapchain();
         let info = AcquireNextImageInfo {
             timeout,
-            semaphore: Some(sync.semaphores[0].clone()),
-            fence: Some(sync.fence.clone()),
+            semaphore: Some(semaphores.0[0].clone()),
+            fence: fence.cloned(),
             ..Default::default()
         };
-        // SAFETY: `sync` is unused, and is kept until the fence is signalled. The presenter holds at
-        // most one image of a swapchain, so even a wait with no time-out is allowed.
+        // SAFETY: the semaphore and the fence are unused, and are kept until they are signalled. The
+        // presenter holds at most one image of a swapchain, so even a wait with no time-out is allowed.
         let answer = unsafe { swapchain.acquire_next_image(&info) }.during(CALL)?;
         let Some(image) = images.get(answer.image_index as usize) else {
             return Err(CallError::refused(CALL, "the driver gave an image that does not exist"));
         };
         Ok(Rc::new(Self {
             image: image.clone(),
-            sync: sync.clone(),
+            semaphores: semaphores.clone(),
+            fence: fence.cloned(),
             state: Cell::new(State::Drawable { semaphore: 0 }),
             submissions: RefCell::default(),
             is_suboptimal: answer.is_suboptimal,
@@ -145,7 +144,7 @@ impl AcquiredImage {
     /// What the next work on the image must wait on. `None` if the image takes no more work.
     pub fn semaphore(&self) -> Option<&Arc<Semaphore>> {
         let State::Drawable { semaphore } = self.state.get() else { return None };
-        Some(&self.sync.semaphores[semaphore])
+        Some(&self.semaphores.0[semaphore])
     }
 
     pub fn is_drawable(&self) -> bool {
@@ -171,7 +170,7 @@ impl AcquiredImage {
         let (signal, state) = match (self.state.replace(State::Abandoned), then) {
             (State::Drawable { semaphore: used }, Then::MoreWork) => {
                 let semaphore = 1 - used;
-                (Some(&*self.sync.semaphores[semaphore]), State::Drawable { semaphore })
+                (Some(&*self.semaphores.0[semaphore]), State::Drawable { semaphore })
             }
             (State::Drawable { .. }, Then::Present) => (Some(self.image.drawn()), State::Drawn),
             _ => (None, State::Abandoned),
@@ -187,6 +186,13 @@ impl AcquiredImage {
     }
 
     pub fn abandon(&self) {
+        // With no fence, only work that waits for the image can show that the acquire has finished.
+        // If even that fails, the tracker has waited for every queue, which is all that can be done.
+        if self.fence.is_none() && self.is_drawable() && self.submissions.borrow().is_empty() {
+            let mut submitter = Submitter::new(self.tracker());
+            self.hand_to(&mut submitter);
+            let _ = self.finish(submitter, Then::Nothing);
+        }
         self.state.set(State::Abandoned);
     }
 
@@ -198,31 +204,41 @@ impl AcquiredImage {
     /// With no deadline it waits for as long as the GPU works, but not for an image that never comes.
     pub fn wait_for_work(&self, deadline: Deadline) -> Result<(), CallError> {
         let wait = |deadline| self.tracker().wait_for_all(&self.submissions.borrow(), deadline);
-        let Deadline::Never = deadline else { return wait(deadline) };
-        loop {
+        if deadline == Deadline::Never {
             match wait(Deadline::after(IMAGE_PATIENCE)) {
                 Err(error) if error.is_timeout() => self.wait_for_arrival(Deadline::Now)?,
                 waited => return waited,
             }
         }
+        wait(deadline)
     }
 
-    /// Waits for the window system to hand the image over, for [`IMAGE_PATIENCE`] at most.
+    /// Waits for the window system to hand the image over, for [`IMAGE_PATIENCE`] at most. With no
+    /// fence to ask, the image is taken to be there.
     pub fn wait_for_arrival(&self, deadline: Deadline) -> Result<(), CallError> {
         let timeout = deadline.left().map_or(IMAGE_PATIENCE, |left| left.min(IMAGE_PATIENCE));
-        self.sync.fence.wait(Some(timeout)).during("vkWaitForFences")
+        self.fence.as_ref().map_or(Ok(()), |fence| sync::wait(fence, Deadline::after(timeout)))
     }
 
-    /// Drops the image, and gives its semaphores and fence back if another acquire can use them.
+    /// Waits until the driver has finished with the semaphores. Work on the image waits for the
+    /// acquire, so the acquire's fence is needed only if there was no work.
+    pub fn wait_until_unused(&self, deadline: Deadline) -> Result<(), CallError> {
+        if self.submissions.borrow().is_empty() {
+            self.wait_for_arrival(deadline)
+        } else {
+            self.wait_for_work(deadline)
+        }
+    }
+
+    /// Drops the image. It gives the fence to `fences`, and returns the semaphores if another acquire
+    /// can use them.
     ///
     /// # Safety
     ///
-    /// Its work has finished and it has arrived, or the device is lost.
-    pub unsafe fn recycle(self) -> Option<Rc<AcquireSync>> {
-        let was_drawn = self.state.replace(State::Finished) == State::Drawn;
-        // SAFETY: the caller's promise means that nothing has the fence pending.
-        (was_drawn && unsafe { self.sync.fence.reset_unchecked() }.is_ok())
-            .then(|| self.sync.clone())
+    /// [`wait_until_unused`](Self::wait_until_unused) has succeeded, or the device is lost.
+    pub unsafe fn recycle(mut self, fences: &mut AcquireFences) -> Option<Rc<AcquireSemaphores>> {
+        self.fence.take().into_iter().for_each(|fence| fences.put_used(fence));
+        (self.state.replace(State::Finished) == State::Drawn).then(|| self.semaphores.clone())
     }
 }
 
@@ -237,7 +253,8 @@ impl Drop for AcquiredImage {
             || self.wait_for_arrival(Deadline::Never).is_err_and(|error| error.is_timeout());
         if is_in_use {
             log::warn!("the driver has not finished with a frame's image; leaking it");
-            mem::forget((self.image.clone(), self.sync.clone(), self.queues.clone()));
+            let of_the_acquire = (self.semaphores.clone(), self.fence.take());
+            mem::forget((of_the_acquire, self.image.clone(), self.queues.clone()));
         }
     }
 }

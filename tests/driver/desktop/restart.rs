@@ -372,3 +372,66 @@ fn devices_that_are_lost_while_setting_up_count_too() {
     let devices = 1 + driver.take_calls().iter().filter(|&&call| call == "vkCreateDevice").count();
     assert!(devices < 10 && error.to_string().contains(&format!("{devices} devices")), "{error}");
 }
+
+#[test]
+fn a_gpu_that_passes_the_hang_limit_leads_to_a_restart() {
+    struct Sleeper {
+        builder: Builder<NoSurface>,
+        is_restarted: bool,
+        _ready: Ready,
+    }
+
+    impl Sleeper {
+        fn new(
+            builder: &Builder<NoSurface>,
+            with_surface: Builder<WithSurface>,
+            is_restarted: bool,
+        ) -> vkstage::Result<(Self, Presenter)> {
+            let options = options().hang_limit(Duration::from_secs(1));
+            let (ready, presenter) = with_surface.select()?.build_with_presenter(options)?;
+            Ok((Self { builder: builder.clone(), is_restarted, _ready: ready }, presenter))
+        }
+    }
+
+    impl App for Sleeper {
+        type Error = Error;
+
+        fn render(&mut self, _: &Frame, control: &mut Control<'_>) -> vkstage::Result<()> {
+            if self.is_restarted {
+                control.exit();
+            }
+            Ok(())
+        }
+
+        fn restart(
+            self,
+            error: Error,
+        ) -> vkstage::Result<impl FnOnce(Restart) -> vkstage::Result<(Self, Presenter)>> {
+            assert!(matches!(error, Error::GpuHung { .. }) && !self.is_restarted, "{error}");
+            let builder = self.builder;
+            Ok(move |restart: Restart| {
+                restart.set_up(builder.clone(), |next| Self::new(&builder, next, true))
+            })
+        }
+    }
+
+    on(&[X11], || {
+        let driver = Simulation::new().start();
+        let builder = validated().library(driver.library());
+        let (outcome, log) = logged(|| {
+            vkstage::run_with(event_loop(), |event_loop| {
+                let first = builder.clone().window(event_loop, small())?;
+                let (app, mut presenter) = Sleeper::new(&builder, first, false)?;
+                // Only this frame never finishes, and so neither does anything behind it.
+                driver.set_pace(testkit::Pace::Held);
+                show(&mut presenter);
+                driver.set_pace(testkit::Pace::Instant);
+                Ok((app, presenter))
+            })
+        });
+        outcome.unwrap();
+        assert!(log.contains("the device hung on Discrete; setting up again"), "{log}");
+        assert_valid(builder.messages());
+        driver.finish_work();
+    });
+}

@@ -102,6 +102,11 @@ impl Driver {
         mem::take(&mut machine().acquire_timeouts)
     }
 
+    /// On the model of MoltenVK, how many presents have gone to a drawable of the wrong size.
+    pub fn one_pixel_presents(&self) -> usize {
+        machine().one_pixel_presents
+    }
+
     /// How many presents have waited on no semaphore.
     pub fn presents_without_wait(&self) -> usize {
         machine().presents_without_wait

@@ -159,6 +159,7 @@ impl Simulation {
             self.end_jobs(uses);
         }
         self.signalled.remove(&object);
+        self.late_fences.iter_mut().for_each(|late| _ = late.remove(&object));
         self.busy.remove(&object);
     }
 }

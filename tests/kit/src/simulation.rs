@@ -29,6 +29,10 @@ pub struct Simulation {
     pub(crate) sole_swapchain: Option<u64>,
     pub(crate) skips_present_results: bool,
     pub(crate) skips_failed_present_fences: bool,
+    /// On the model of MoltenVK, the size of the window's drawable.
+    pub(crate) drawable: Option<vk::Extent2D>,
+    /// On the model of Intel's driver, the fences that acquires have been given.
+    pub(crate) late_fences: Option<BTreeSet<u64>>,
     pub(crate) faults: Vec<Fault>,
     pub(crate) pace: Pace,
     pub(crate) family_paces: BTreeMap<u32, Pace>,
@@ -57,6 +61,7 @@ pub struct Simulation {
     pub(crate) names: Vec<(vk::ObjectType, String)>,
     pub(crate) acquire_timeouts: Vec<u64>,
     pub(crate) presents_without_wait: usize,
+    pub(crate) one_pixel_presents: usize,
 }
 
 /// Vulkan's functions carry no context. Tests take turns, so one machine serves them all.
@@ -118,6 +123,18 @@ impl Simulation {
     /// Refuses a swapchain while there is another that is not retired.
     pub fn with_one_swapchain(self) -> Self {
         Self { sole_swapchain: Some(0), ..self }
+    }
+
+    /// Models MoltenVK 1.2.7 to 1.4.1. A swapchain that replaces one which has presented shrinks the
+    /// window's drawable to 1×1, and is suboptimal until another swapchain sets the size again.
+    pub fn like_molten_vk(self) -> Self {
+        Self { drawable: Some(vk::Extent2D::default()), ..self }
+    }
+
+    /// Models Mesa's Intel driver on Linux before 6.0, where an acquire's fence is signalled only
+    /// while the GPU is idle.
+    pub fn with_late_acquire_fences(self) -> Self {
+        Self { late_fences: Some(BTreeSet::new()), ..self }
     }
 
     /// Never writes a present's result for each swapchain.

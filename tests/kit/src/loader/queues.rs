@@ -125,6 +125,9 @@ fn wait_for_fences(device: vk::Device, fences: &[u64], all: bool, timeout: u64) 
         count >= if all { fences.len() } else { 1 }
     };
     let has_ended = wait(timeout, |machine| {
+        if machine.late_fences.iter().any(|late| fences.iter().any(|fence| late.contains(fence))) {
+            return machine.first_job(|job| job.queue.device == device);
+        }
         let first = machine.first_job(|job| job.signals.iter().any(|one| fences.contains(one)));
         first.filter(|_| !are_signalled(machine))
     });

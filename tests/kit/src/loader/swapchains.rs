@@ -19,11 +19,18 @@ pub struct Swapchain {
     taken: u32,
     /// What the last present to end has returned. A later present passes it on.
     status: vk::Result,
+    extent: vk::Extent2D,
+    has_presented: bool,
 }
 
 impl Simulation {
     fn swapchain(&mut self, handle: vk::SwapchainKHR) -> &mut Swapchain {
         self.swapchains.entry(handle.as_raw()).or_default()
+    }
+
+    /// On the model of MoltenVK, whether the window's drawable has another size than `swapchain`.
+    fn has_wrong_drawable(&mut self, swapchain: vk::SwapchainKHR) -> bool {
+        self.drawable.is_some_and(|drawable| drawable != self.swapchain(swapchain).extent)
     }
 
     /// Checks the extent against what only the made-up GPU forbids.
@@ -90,6 +97,10 @@ fn acquire(
     if matches!(result, vk::Result::SUCCESS | vk::Result::SUBOPTIMAL_KHR) {
         machine.swapchain(info.swapchain).taken += 1;
         machine.signalled.insert(info.fence.as_raw());
+        machine.late_fences.iter_mut().for_each(|late| _ = late.insert(info.fence.as_raw()));
+        if machine.has_wrong_drawable(info.swapchain) {
+            return vk::Result::SUBOPTIMAL_KHR;
+        }
     }
     result
 }
@@ -104,6 +115,13 @@ stand_ins! {
         machine.undress(&mut info);
         let result = real(device, &info, allocator, out);
         machine.sole_swapchain = machine.sole_swapchain.and(Some(*out));
+        if result == vk::Result::SUCCESS {
+            // The old swapchain's last present never reaches the screen, so it is always pending.
+            let is_spoilt = machine.swapchains.get(&info.old_swapchain.as_raw()).is_some_and(|old| old.has_presented);
+            let drawable = if is_spoilt { vk::Extent2D { width: 1, height: 1 } } else { info.image_extent };
+            machine.drawable = machine.drawable.and(Some(drawable));
+            machine.swapchain(Handle::from_raw(*out)).extent = info.image_extent;
+        }
         result
     };
     fn vkDestroySwapchainKHR(device: Ptr, swapchain: u64, allocator: Ptr) = |real| {
@@ -161,7 +179,10 @@ stand_ins! {
             machine.lose(queue.device);
         }
 
-        let status = machine.swapchain(swapchain).status;
+        machine.swapchain(swapchain).has_presented = true;
+        let is_one_pixel = machine.has_wrong_drawable(swapchain);
+        machine.one_pixel_presents += usize::from(is_one_pixel);
+        let status = if is_one_pixel { vk::Result::SUBOPTIMAL_KHR } else { machine.swapchain(swapchain).status };
         if let Some(result) = info.p_results.as_mut().filter(|_| !machine.skips_present_results) {
             *result = fault.unwrap_or(status);
         }
