@@ -1,15 +1,17 @@
-//! A renderer of three passes, on Vulkan 1.3 with dynamic rendering. `--gpu NAME` prefers a GPU, and
-//! `--frames N` ends it after N frames.
+//! A renderer on Vulkan 1.3 with dynamic rendering. `--gpu NAME` prefers a GPU, and `--frames N` ends
+//! it after N frames.
 //!
 //! Each frame uploads its uniforms on a transfer queue, draws a scene with a depth image that all
-//! frames share, and then draws an overlay. The first frame uploads the texture too.
+//! frames share, and then draws an overlay. The texture is uploaded at the start, and is filtered
+//! more sharply on a GPU that has the tier for it.
 
 mod common;
 
 use common::{Args, Result};
 use std::{error::Error, process::ExitCode, sync::Arc, time::Instant};
 use vkstage::{
-    App, Builder, Control, Frame, PresentOptions, Presenter, Ready, gpu, queue,
+    App, Builder, Control, Frame, PerSwapchain, PresentOptions, Presenter, Ready, Requirements,
+    gpu, queue, sharing_between,
     vulkano::{
         Version,
         buffer::{Buffer, BufferCreateInfo, BufferUsage, Subbuffer},
@@ -38,7 +40,6 @@ use vkstage::{
             },
         },
         render_pass::{AttachmentLoadOp, AttachmentStoreOp},
-        sync::{GpuFuture, Sharing},
     },
     winit::{event::WindowEvent, event_loop::ActiveEventLoop, window::Window},
 };
@@ -47,6 +48,7 @@ use vkstage::{
 const DEPTH_FORMATS: [Format; 3] =
     [Format::D32_SFLOAT, Format::D24_UNORM_S8_UINT, Format::D16_UNORM];
 const SECONDS_PER_SWAY: f32 = 8.0;
+const ANISOTROPY: f32 = 8.0;
 
 fn main() -> ExitCode {
     common::report(|| {
@@ -57,63 +59,58 @@ fn main() -> ExitCode {
 
 fn start(event_loop: &ActiveEventLoop, args: Args) -> Result<(Modern, Presenter)> {
     let upload = queue::transfer().prefer(!queue::graphics()).named("upload");
+    let sharp_textures = Requirements::new()
+        .named("sharp textures")
+        .require(DeviceFeatures { sampler_anisotropy: true, ..DeviceFeatures::empty() })
+        .require(gpu::limit!(max_sampler_anisotropy >= ANISOTROPY));
     let (ready, presenter) = Builder::new("Modern")
         .enable_if_available(ValidationFeatureEnable::SynchronizationValidation)
         .window(event_loop, Window::default_attributes())?
         .require(Version::V1_3)
         .require(DeviceFeatures { dynamic_rendering: true, ..DeviceFeatures::empty() })
-        .enable_if_available(DeviceFeatures { sampler_anisotropy: true, ..DeviceFeatures::empty() })
+        .enable_if_available(&sharp_textures)
         .prefer(gpu::named(&args.gpu))
         .queue(&upload)
         .select()?
         .build_with_presenter(PresentOptions::new())?;
 
-    let upload = ready.queue(&upload)?.clone();
-    let families = [ready.graphics_queue(), &upload].map(|queue| queue.queue_family_index());
-    let families = if families[0] == families[1] { &families[..1] } else { &families };
+    let anisotropy = ready.has(&sharp_textures).then_some(ANISOTROPY);
+    println!("Drawing with {} textures", if anisotropy.is_some() { "sharp" } else { "plain" });
 
+    let upload = ready.queue(&upload)?.clone();
     let pipelines = Pipelines::new(&ready, presenter.format())?;
-    let (board, sampler) = (board(&ready, families)?, sampler(&ready)?);
-    let view = ImageView::new_default(board.dst_image.clone())?;
+    let (board, sampler) = (board(&ready, &upload)?, sampler(&ready, anisotropy)?);
     let slots = (0..presenter.frames_in_flight())
-        .map(|_| Slot::new(&ready, families, &pipelines, &view, &sampler))
+        .map(|_| Slot::new(&ready, &upload, &pipelines, &board, &sampler))
         .collect::<Result<_>>()?;
-    let (board, started) = (Some(board), Instant::now());
-    Ok((Modern { args, ready, upload, board, pipelines, slots, depth: None, started }, presenter))
+    let (depth, started) = (PerSwapchain::new(), Instant::now());
+    Ok((Modern { args, ready, upload, pipelines, slots, depth, started }, presenter))
 }
 
 struct Modern {
     args: Args,
     ready: Ready,
     upload: Arc<Queue>,
-    /// Until it has been uploaded.
-    board: Option<CopyBufferToImageInfo>,
     pipelines: Pipelines,
     slots: Vec<Slot>,
-    /// Only the GPU touches it, a frame at a time, so one serves them all.
-    depth: Option<Arc<ImageView>>,
+    /// Only the GPU touches the depth image, a frame at a time, so one serves every frame.
+    depth: PerSwapchain<Arc<ImageView>>,
     started: Instant,
 }
 
 impl App for Modern {
     type Error = Box<dyn Error>;
 
-    fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static> {
+    fn render(&mut self, frame: &Frame, _: &mut Control) -> Result {
         if frame.image().format() != self.pipelines.format {
             self.pipelines = Pipelines::new(&self.ready, frame.image().format())?;
         }
-        let depth = match &self.depth {
-            Some(depth) if !frame.images_changed() => depth.clone(),
-            _ => {
-                let depth = depth_image(&self.ready, self.pipelines.depth_format, frame.extent())?;
-                self.depth.insert(depth).clone()
-            }
-        };
+        let new_depth = || depth_image(&self.ready, self.pipelines.depth_format, frame.extent());
+        let depth = self.depth.get_or_make(frame, new_depth)?;
 
-        self.upload(&frame)?;
-        self.scene(&frame, depth)?;
-        self.overlay(&frame)?;
-        Ok(frame)
+        self.upload(frame)?;
+        self.scene(frame, depth)?;
+        self.overlay(frame)
     }
 
     fn event(&mut self, _: &WindowEvent, control: &mut Control) -> Result {
@@ -125,7 +122,7 @@ impl App for Modern {
 }
 
 impl Modern {
-    fn upload(&mut self, frame: &Frame) -> Result {
+    fn upload(&self, frame: &Frame) -> Result {
         let progress = (self.started.elapsed().as_secs_f32() / SECONDS_PER_SWAY).fract();
         let [width, height] = frame.extent().map(|side| side as f32);
         let Slot { staging, uniforms, .. } = &self.slots[frame.slot()];
@@ -133,9 +130,6 @@ impl Modern {
 
         let commands = frame.record_on(&self.upload)?;
         commands.copy_buffer(CopyBufferInfo::buffers(staging.clone(), uniforms.clone()))?;
-        if let Some(board) = self.board.take() {
-            commands.copy_buffer_to_image(board)?;
-        }
         Ok(())
     }
 
@@ -201,7 +195,7 @@ struct Slot {
 impl Slot {
     fn new(
         ready: &Ready,
-        families: &[u32],
+        upload: &Arc<Queue>,
         pipelines: &Pipelines,
         board: &Arc<ImageView>,
         sampler: &Arc<Sampler>,
@@ -211,7 +205,7 @@ impl Slot {
             common::buffer(ready, BufferUsage::TRANSFER_SRC, access, [0.0; 2].into_iter())?;
         let info = BufferCreateInfo {
             usage: BufferUsage::TRANSFER_DST | BufferUsage::UNIFORM_BUFFER,
-            sharing: sharing(families),
+            sharing: sharing_between([ready.graphics_queue(), upload]),
             ..Default::default()
         };
         let allocator = ready.memory_allocator().clone();
@@ -288,19 +282,18 @@ fn depth_image(ready: &Ready, format: Format, [width, height]: [u32; 2]) -> Resu
     Ok(ImageView::new_default(image)?)
 }
 
-fn sampler(ready: &Ready) -> Result<Arc<Sampler>> {
-    let most = ready.gpu().limits().max_sampler_anisotropy();
+fn sampler(ready: &Ready, anisotropy: Option<f32>) -> Result<Arc<Sampler>> {
     let info = SamplerCreateInfo {
         mag_filter: Filter::Linear,
         min_filter: Filter::Linear,
-        anisotropy: most.filter(|_| ready.features().sampler_anisotropy),
+        anisotropy,
         ..Default::default()
     };
     Ok(Sampler::new(ready.device().clone(), info)?)
 }
 
-/// The copy that fills a new texture.
-fn board(ready: &Ready, families: &[u32]) -> Result<CopyBufferToImageInfo> {
+/// A texture of squares. Frames that use it come after its upload, so nothing has to wait here.
+fn board(ready: &Ready, upload: &Arc<Queue>) -> Result<Arc<ImageView>> {
     const SQUARE: u32 = 32;
     const SIDE: u32 = 8 * SQUARE;
     let is_light = |n: u32| (n / SIDE / SQUARE + n % SIDE / SQUARE).is_multiple_of(2);
@@ -313,17 +306,14 @@ fn board(ready: &Ready, families: &[u32]) -> Result<CopyBufferToImageInfo> {
         format: Format::R8G8B8A8_SRGB,
         extent: [SIDE, SIDE, 1],
         usage: ImageUsage::TRANSFER_DST | ImageUsage::SAMPLED,
-        sharing: sharing(families),
+        sharing: sharing_between([ready.graphics_queue(), upload]),
         ..Default::default()
     };
     let image = Image::new(ready.memory_allocator().clone(), info, Default::default())?;
-    Ok(CopyBufferToImageInfo::buffer_image(staging, image))
-}
-
-/// For a resource that the queues of `families` use.
-fn sharing<List: FromIterator<u32> + IntoIterator<Item = u32>>(families: &[u32]) -> Sharing<List> {
-    match families {
-        [_] => Sharing::Exclusive,
-        _ => Sharing::Concurrent(families.iter().copied().collect()),
-    }
+    ready.submit(upload, |commands| {
+        commands
+            .copy_buffer_to_image(CopyBufferToImageInfo::buffer_image(staging, image.clone()))?;
+        Ok(())
+    })?;
+    Ok(ImageView::new_default(image)?)
 }

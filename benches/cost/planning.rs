@@ -7,7 +7,9 @@ use vkstage::{
     queue::{self, Request},
     vulkano::{
         Version,
-        device::{DeviceFeatures, DeviceProperties, QueueFlags as Flags, physical::PhysicalDeviceType},
+        device::{
+            DeviceFeatures, DeviceProperties, QueueFlags as Flags, physical::PhysicalDeviceType,
+        },
     },
 };
 

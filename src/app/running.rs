@@ -163,7 +163,9 @@ impl<A: App> Running<A> {
         let empty_batch = [SubmitInfo::default()];
         // SAFETY: an empty batch uses no resource or semaphore, and there is no fence.
         let ask = || queue.with(|mut queue| unsafe { queue.submit(&empty_batch, None) });
-        self.saw_device_lost || self.presenter.has_hung() || matches!(ask(), Err(Validated::Error(VulkanError::DeviceLost)))
+        self.saw_device_lost
+            || self.presenter.has_hung()
+            || matches!(ask(), Err(Validated::Error(VulkanError::DeviceLost)))
     }
 
     /// Windows does not call `about_to_wait` while a window is dragged, so ticks also come from the

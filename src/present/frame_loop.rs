@@ -231,7 +231,9 @@ impl FrameLoop {
                     self.watchdog.reset();
                     let (was_presented, is_suboptimal) =
                         (image.image().was_presented(), image.is_suboptimal());
-                    step = self.recovery.advance(Event::Acquired { was_presented, is_suboptimal }, now);
+                    step = self
+                        .recovery
+                        .advance(Event::Acquired { was_presented, is_suboptimal }, now);
                     if step == Step::Draw {
                         return Ok(Some((image, slot)));
                     }

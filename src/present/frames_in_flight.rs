@@ -29,7 +29,14 @@ struct FrameInFlight {
 
 impl FramesInFlight {
     pub fn new(slot_count: NonZeroUsize, chains: Chains) -> Self {
-        Self { frames: Vec::new(), slot_count, next_slot: 0, spare_semaphores: Vec::new(), fences: AcquireFences::default(), chains }
+        Self {
+            frames: Vec::new(),
+            slot_count,
+            next_slot: 0,
+            spare_semaphores: Vec::new(),
+            fences: AcquireFences::default(),
+            chains,
+        }
     }
 
     pub fn is_empty(&self) -> bool {

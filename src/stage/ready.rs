@@ -131,7 +131,9 @@ impl<Kind> Ready<Kind> {
         // is for fences, and the queues are then waited for only on account of their presents.
         let marks = self.tracker.mark(|_| true);
         match marks.and_then(|marks| self.tracker.wait_for_all(&marks, Deadline::Never)) {
-            Err(error) if error.is_timeout() => return Err(self.tracker.explain(error, self.gpu())),
+            Err(error) if error.is_timeout() => {
+                return Err(self.tracker.explain(error, self.gpu()));
+            }
             // Any other failure leaves the waiting, and the reporting, to the queues.
             _ => {}
         }

@@ -73,7 +73,8 @@ fn past_the_apps_limit_a_hang_is_an_error_whatever_the_time_out_and_whichever_ca
     for timeout in [None, Some(Duration::ZERO), Some(Duration::from_secs(3600))] {
         let (driver, builder) = simulate(Simulation::new());
         let options = options().acquire_timeout(timeout).hang_limit(LIMIT);
-        let (ready, mut presenter) = builder.select().unwrap().build_with_presenter(options).unwrap();
+        let (ready, mut presenter) =
+            builder.select().unwrap().build_with_presenter(options).unwrap();
         driver.set_pace(Pace::Held);
         let started = Instant::now();
         let error = std::iter::repeat_with(|| draw(&mut presenter)).find_map(Result::err).unwrap();

@@ -68,7 +68,7 @@
 //! use std::sync::Arc;
 //! use vkstage::vulkano::{buffer::*, command_buffer::*, format::Format, image::*, render_pass::*};
 //! use vkstage::vulkano::{device::DeviceOwned, image::view::ImageView, memory::allocator::*};
-//! use vkstage::vulkano::{single_pass_renderpass, sync::GpuFuture};
+//! use vkstage::vulkano::single_pass_renderpass;
 //! use vkstage::{Builder, Validation, queue};
 //!
 //! type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -112,11 +112,12 @@
 //!         (side * side).into(),
 //!     )?;
 //!
-//!     let (allocator, family) = (ready.command_buffer_allocator().clone(), queue.queue_family_index());
-//!     let mut commands = Commands::primary(allocator, family, CommandBufferUsage::OneTimeSubmit)?;
-//!     draw(&mut commands, ImageView::new_default(image.clone())?)?;
-//!     commands.copy_image_to_buffer(CopyImageToBufferInfo::image_buffer(image, pixels.clone()))?;
-//!     commands.build()?.execute(queue.clone())?.then_signal_fence_and_flush()?.wait(None)?;
+//!     let submission = ready.submit(queue, |commands| {
+//!         draw(commands, ImageView::new_default(image.clone())?)?;
+//!         commands.copy_image_to_buffer(CopyImageToBufferInfo::image_buffer(image, pixels.clone()))?;
+//!         Ok(())
+//!     })?;
+//!     submission.wait()?;
 //!     Ok(pixels.read()?.to_vec())
 //! }
 //!

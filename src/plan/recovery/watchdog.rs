@@ -53,7 +53,8 @@ impl Watchdog {
         if self.limit.is_some_and(|limit| lasted >= limit) {
             return Some(Alarm::Hung);
         }
-        (lasted >= HANG_WARNING && !mem::replace(&mut stall.has_warned, true)).then_some(Alarm::Warn)
+        (lasted >= HANG_WARNING && !mem::replace(&mut stall.has_warned, true))
+            .then_some(Alarm::Warn)
     }
 }
 

@@ -250,7 +250,8 @@ fn choose_format(
     let mut unnamed = usable.clone();
     unnamed.retain(|(format, _)| registry::is_original_format(*format));
     // Wrong colours are worse than banding, so the colour space weighs more than the depth.
-    unnamed.sort_by_key(|(format, space)| (*space != ColorSpace::SrgbNonLinear, is_coarse(*format)));
+    unnamed
+        .sort_by_key(|(format, space)| (*space != ColorSpace::SrgbNonLinear, is_coarse(*format)));
     let named = options.formats.iter().chain(required).chain(&DEFAULT_FORMATS);
     let mut candidates = named.chain(&unnamed).copied();
     let is_allowed = |pair: &_| required.is_empty() || required.contains(pair);

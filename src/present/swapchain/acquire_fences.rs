@@ -55,7 +55,9 @@ impl Drop for AcquireFences {
         let deadline = Deadline::after(IMAGE_PATIENCE);
         let mut waits = self.late.iter().map(|fence| sync::wait(fence, deadline));
         if waits.any(|waited| waited.is_err_and(|error| error.is_timeout())) {
-            log::warn!("the driver has not signalled an acquire's fence; leaking it and the device");
+            log::warn!(
+                "the driver has not signalled an acquire's fence; leaking it and the device"
+            );
             mem::forget(mem::take(&mut self.late));
         }
     }
