@@ -21,7 +21,7 @@ const MAX_VALUES: usize = 40_000;
 /// The most parents, and the most "one of" lists. Published profiles have under five of each.
 const MAX_BRANCHES: usize = 64;
 
-/// Reads the profile called `name` from Vulkan Profiles files, as [requirements](self#profiles).
+/// Reads the profile called `name` from Vulkan Profiles files, as [requirements](crate::profiles#profiles).
 /// Give every file that holds the profile or one of its parents, in any order.
 ///
 /// # Errors
