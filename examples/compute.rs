@@ -8,14 +8,10 @@ use vkstage::{
     Builder,
     vulkano::{
         buffer::BufferUsage,
-        command_buffer::{
-            AutoCommandBufferBuilder, CommandBufferUsage, PrimaryCommandBufferAbstract,
-        },
         descriptor_set::{DescriptorSet, WriteDescriptorSet},
         device::DeviceExtensions,
         memory::allocator::MemoryTypeFilter,
         pipeline::{ComputePipeline, PipelineBindPoint, compute::ComputePipelineCreateInfo},
-        sync::GpuFuture,
     },
 };
 
@@ -28,7 +24,7 @@ const SHADER: &str = "
     }";
 
 fn run() -> Result {
-    // naga's storage buffers need this. From Vulkan 1.1 it is core, and counts as present.
+    // naga's storage buffers need this extension. From Vulkan 1.1 it is core, and counts as present.
     let storage =
         DeviceExtensions { khr_storage_buffer_storage_class: true, ..DeviceExtensions::empty() };
     let ready = Builder::new("Squares").compute_only()?.require(storage).select()?.build()?;
@@ -48,18 +44,15 @@ fn run() -> Result {
         [],
     )?;
 
-    let mut commands = AutoCommandBufferBuilder::primary(
-        ready.command_buffer_allocator().clone(),
-        ready.compute_queue().queue_family_index(),
-        CommandBufferUsage::OneTimeSubmit,
-    )?;
-    commands
-        .bind_pipeline_compute(ComputePipeline::new(ready.device().clone(), None, info)?)?
-        .bind_descriptor_sets(PipelineBindPoint::Compute, layout, 0, set)?;
-    // SAFETY: each invocation touches its own element, and there is one for each.
-    unsafe { commands.dispatch([COUNT / 64, 1, 1]) }?;
-    let work = commands.build()?.execute(ready.compute_queue().clone())?;
-    work.then_signal_fence_and_flush()?.wait(None)?;
+    let pipeline = ComputePipeline::new(ready.device().clone(), None, info)?;
+    let squaring = ready.submit(ready.compute_queue(), |commands| {
+        commands.bind_pipeline_compute(pipeline)?;
+        commands.bind_descriptor_sets(PipelineBindPoint::Compute, layout, 0, set)?;
+        // SAFETY: each invocation touches its own element, and there is one for each.
+        unsafe { commands.dispatch([COUNT / 64, 1, 1]) }?;
+        Ok(())
+    })?;
+    squaring.wait()?;
 
     if !numbers.read()?.iter().copied().eq((0..COUNT).map(|n| n * n)) {
         return Err("the GPU's squares are wrong".into());

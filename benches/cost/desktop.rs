@@ -12,12 +12,12 @@ use std::{
 pub struct Desktop {
     /// The variable that leads a program there, and its value.
     address: (&'static str, String),
-    /// In the order in which they must end.
+    /// The servers, in the order in which they must end.
     _servers: Vec<Background>,
 }
 
 impl Desktop {
-    /// On a display of its own, so that no other part runs under a window manager.
+    /// Starts openbox on a display of its own, so that no other part runs under a window manager.
     pub fn openbox() -> Result<Self> {
         let mut xvfb = Background::start(
             Command::new("Xvfb")

@@ -15,8 +15,8 @@ use std::{
 };
 use testkit::Pace;
 
-/// The two runs differ by steady frames alone: a multiple of 32, as vulkano resets its command pool
-/// that often.
+/// The numbers of frames in two runs, which differ by steady frames alone. The difference is a
+/// multiple of 32, because vulkano resets its command pool that often.
 const RUNS: [u32; 2] = [72, 200];
 const FILLING_RUNS: [u32; 2] = [8, 40];
 
@@ -113,7 +113,7 @@ fn counted_frame(draw: &mut dyn FnMut() -> Result) -> Result {
     black_box(draw())
 }
 
-/// `child` is the child's arguments, but for its number of frames.
+/// `child` is the child's arguments, without its number of frames.
 fn cost_of_a_frame(
     child: &[&str],
     [short_run, long_run]: [u32; 2],

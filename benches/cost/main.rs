@@ -1,10 +1,13 @@
 //! What vkstage costs beside hand-written vulkano and vulkano-util.
 //!
 //! `cargo bench -- [PART]... [--rounds N]` runs the parts that are named, or all of them. All but
-//! `slow-gpu` measure processes of their own, which are this program with `--child`.
+//! `slow-gpu` and `command-buffers` measure processes of their own, which are this program with
+//! `--child`.
 
 mod callgrind;
+mod command_buffers;
 mod desktop;
+mod input;
 mod instructions;
 mod minimised;
 mod planning;
@@ -20,13 +23,15 @@ use std::{env, error::Error, num::NonZeroUsize, process::ExitCode, time::Instant
 
 type Result<T = ()> = std::result::Result<T, Box<dyn Error>>;
 
-/// Takes the number of rounds that was asked for, which only the timed parts have.
+/// It is given the number of rounds that was asked for. A part that has no rounds ignores it.
 type Part = fn(Option<NonZeroUsize>) -> Result;
 
-const PARTS: [(&str, Part); 6] = [
+const PARTS: [(&str, Part); 8] = [
     ("instructions", |_| instructions::report()),
     ("resources", |_| instructions::report_growth()),
     ("slow-gpu", slow_gpu::report),
+    ("command-buffers", command_buffers::report),
+    ("input", |_| input::report()),
     ("minimised", |_| minimised::report()),
     ("start-up", wall_clock::report_start_up),
     ("frames", wall_clock::report_frames),
@@ -49,6 +54,7 @@ fn run(arguments: &[&str], began: Instant) -> Result {
         ["--child", "fill", way, buffers, frames] => {
             instructions::filling_child(way.parse()?, buffers.parse()?, frames.parse()?)
         }
+        ["--child", "input", name] => input::child(name),
         ["--child", "minimise"] => minimised::child(),
         ["--child", "time", program, frames] => wall_clock::child(program, frames.parse()?, began),
         _ => report(arguments),

@@ -22,7 +22,7 @@ use vkstage::{App, Control, Frame};
 use vulkano::command_buffer::ClearColorImageInfo;
 use winit::window::Window;
 
-/// For the window to appear or to go.
+/// How long the window is given to appear or to go.
 const SETTLING: Duration = Duration::from_secs(1);
 const SHOWN: Duration = Duration::from_secs(3);
 const MINIMISED: Duration = Duration::from_secs(10);
@@ -55,7 +55,7 @@ pub fn child() -> Result {
     vkstage::run(|event_loop| {
         let (_, presenter) = programs::set_up_vkstage(event_loop)?;
         let window = presenter.window().ok_or("no window")?.clone();
-        // From another thread, so that measuring never wakes the loop.
+        // Another thread measures, so that measuring never wakes the loop.
         thread::spawn(|| println!("{}", watch(window).unwrap_or_else(|error| error.to_string())));
         Ok((Clear, presenter))
     })
@@ -90,7 +90,7 @@ fn sample(time: Duration) -> Result<String> {
     Ok(format!("{} {}", 100.0 * used.as_secs_f64() / seconds, f64::from(frames) / seconds))
 }
 
-/// Of all threads, the driver's too. `/proc/self/stat` would round it to 10 ms.
+/// The CPU time of all threads, the driver's too. `/proc/self/stat` would round it to 10 ms.
 fn cpu_time() -> Result<Duration> {
     let mut nanoseconds = 0;
     for thread in fs::read_dir("/proc/self/task")? {

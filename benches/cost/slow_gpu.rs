@@ -2,7 +2,7 @@
 
 use crate::{
     Result,
-    scenes::{OTHER_FAMILY, Scene, Way},
+    scenes::{Job, OTHER_FAMILY, Scene, Way},
     statistics::median,
 };
 use std::{
@@ -11,7 +11,7 @@ use std::{
 };
 use testkit::Pace;
 
-/// For the CPU to record a window's frame, and for the GPU to run it or its upload.
+/// How long the CPU takes to record a window's frame, and the GPU to run each command buffer.
 const WORK: Duration = Duration::from_millis(20);
 const BACKGROUND_JOB: Duration = Duration::from_millis(100);
 
@@ -19,13 +19,17 @@ const ROUNDS: usize = 5;
 const WARM_UP: u32 = 6;
 const FRAMES: u32 = 30;
 
-const ROWS: [(&str, Scene, Way); 6] = [
+const ROWS: [(&str, Scene, Way); 10] = [
     ("plain frames", Scene::Plain, Way::Recorded),
     ("an upload in each", Scene::Upload, Way::Recorded),
     ("two windows", Scene::TwoWindows, Way::Recorded),
     ("shared depth, background compute", Scene::SharedDepth, Way::Recorded),
     ("the same, as chains", Scene::SharedDepth, Way::Chain),
     ("a rebuild in each", Scene::Rebuild, Way::Recorded),
+    ("a simulation that ping-pongs", Scene::Beside(Job::PingPong), Way::Recorded),
+    ("the same, with the step first", Scene::Beside(Job::PingPong), Way::JobFirst),
+    ("independent compute", Scene::Beside(Job::Independent), Way::Recorded),
+    ("streaming uploads", Scene::Beside(Job::Streaming), Way::Recorded),
 ];
 
 pub fn report(rounds: Option<NonZeroUsize>) -> Result {

@@ -2,7 +2,7 @@
 
 #![allow(dead_code, reason = "each example uses a part")]
 
-use std::{env, error::Error, process::ExitCode, sync::Arc};
+use std::{env, error::Error, path::PathBuf, process::ExitCode, sync::Arc};
 use vkstage::{
     Frame, Presenter, Ready,
     vulkano::{
@@ -35,6 +35,8 @@ pub fn report(main: impl FnOnce() -> Result) -> ExitCode {
     ExitCode::FAILURE
 }
 
+const OPTIONS: &str = "--frames N, --gpu NAME, --restart and --screenshot FILE";
+
 #[derive(Clone, Default)]
 pub struct Args {
     /// `--frames N`. Where nobody can close the window, scripts/with-vulkan sets a default.
@@ -43,6 +45,8 @@ pub struct Args {
     pub gpu: String,
     /// `--restart`: `triangle` starts again after a lost device.
     pub restart: bool,
+    /// `--screenshot FILE`: `texture` saves a frame there.
+    pub screenshot: Option<PathBuf>,
 }
 
 impl Args {
@@ -60,7 +64,8 @@ impl Args {
                     args.frames = Some(n.parse().map_err(|_| "--frames takes a number")?)
                 }
                 ("--gpu", Some(name)) => args.gpu = name,
-                _ => return Err("the options are --frames N, --gpu NAME and --restart".into()),
+                ("--screenshot", Some(path)) => args.screenshot = Some(path.into()),
+                _ => return Err(format!("the options are {OPTIONS}").into()),
             }
         }
         Ok(args)

@@ -186,8 +186,8 @@ impl<A: App> Running<A> {
     ) -> Result<(), A::Error> {
         let began = Instant::now();
         self.presenter.handle_event(&WindowEvent::RedrawRequested);
-        let waited = self.presenter.acquire_releasing(&mut || self.app.release_images());
-        let has_frame = waited.map_err(|error| self.app_error(error))?.is_some();
+        let waited = self.presenter.wait_for_frame_releasing(&mut || self.app.release_images());
+        let has_frame = waited.map_err(|error| self.app_error(error))?;
         if has_frame && self.pacing.puts_off(began.elapsed()) {
             ask_again(&self.window);
             return Ok(());

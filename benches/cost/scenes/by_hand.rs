@@ -1,6 +1,7 @@
-//! The usual vulkano loop, with a fence for each frame in flight and no wait but for those.
+//! The usual vulkano loop, with a fence for each frame in flight and for each job. It waits only
+//! where the frames or the jobs need it to.
 
-use super::{Draw, FRAMES_IN_FLIGHT, Scene, work::Work};
+use super::{Draw, FRAMES_IN_FLIGHT, Job, Scene, work::Work};
 use crate::Result;
 use std::{cell::RefCell, rc::Rc, sync::Arc};
 use vkstage::PresentOptions;
@@ -17,8 +18,10 @@ type Done = Arc<FenceSignalFuture<Box<dyn GpuFuture>>>;
 struct Target {
     in_flight: [Option<Done>; FRAMES_IN_FLIGHT],
     slot: usize,
-    /// The last frame of any window. vulkano lets a frame share resources only with one it follows.
+    /// The last frame of any window. vulkano lets a frame share resources only with a frame that it
+    /// follows.
     last: Rc<RefCell<Option<Done>>>,
+    last_job: Option<Done>,
     views: Vec<Arc<ImageView>>,
     swapchain: Arc<Swapchain>,
     window: Arc<Window>,
@@ -44,6 +47,7 @@ pub fn draws(
             in_flight: Default::default(),
             slot: 0,
             last: Rc::clone(&last),
+            last_job: None,
             views: views(images)?,
             swapchain,
             window,
@@ -71,8 +75,24 @@ impl Target {
             done.wait(None)?;
         }
         let (index, _, acquired) = swapchain::acquire_next_image(self.swapchain.clone(), None)?;
+        let job = work.build_job()?;
         let commands = work.build_frame(self.views[index as usize].image(), *slot)?;
 
+        if let Some(job) = job {
+            // A vulkano future cannot lead to both a job and a frame, so the CPU orders the two. It
+            // has recorded both by now, so these waits cost next to nothing.
+            if let Some(last_job) = self.last_job.take() {
+                last_job.wait(None)?;
+            }
+            // This job overwrites the state that the last frame reads.
+            if work.scene == Scene::Beside(Job::PingPong)
+                && let Some(last_frame) = self.last.take()
+            {
+                last_frame.wait(None)?;
+            }
+            let started = job.execute(work.other_queue.clone())?.boxed();
+            self.last_job = Some(Arc::new(started.then_signal_fence_and_flush()?));
+        }
         let mut before = match self.last.take() {
             Some(last) => last.join(acquired).boxed(),
             None => acquired.boxed(),

@@ -1,14 +1,18 @@
 //! Frames with more in them, on the tests' simulated GPU, which can hold work back.
 
 mod by_hand;
+mod jobs;
 mod work;
+
+pub use jobs::Job;
 
 use crate::Result;
 use ash::vk::QueueFlags;
+use jobs::Jobs;
 use std::{rc::Rc, time::Duration};
 use testkit::{Driver, Gpu, Simulation};
-use vkstage::{Builder, PresentOptions, Presenter, Validation, queue};
-use vulkano::{image::ImageUsage, sync::GpuFuture};
+use vkstage::{Builder, PresentOptions, Presenter, Submission, Validation, queue};
+use vulkano::{command_buffer::CopyBufferInfo, image::ImageUsage, sync::GpuFuture};
 use work::Work;
 
 const FRAMES_IN_FLIGHT: usize = 2;
@@ -29,11 +33,17 @@ pub enum Scene {
     Rebuild,
     /// Fills this many buffers, the same in every frame.
     Buffers(usize),
+    /// Has this many command buffers, which take turns on two queues. Each copies what the last wrote.
+    CommandBuffers(usize),
+    /// Has a job on the other queue, which is no part of the frame.
+    Beside(Job),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Way {
     Recorded,
+    /// Like `Recorded`, but a job is submitted before its frame is recorded, and not after.
+    JobFirst,
     Chain,
     ByHand,
 }
@@ -74,18 +84,44 @@ impl Scene {
             }
             for mut presenter in presenters {
                 let work = work.clone();
-                draws.push(Box::new(move || with_vkstage(&work, &mut presenter, way)));
+                let mut last_job = None;
+                draws.push(Box::new(move || {
+                    with_vkstage(&work, &mut presenter, &mut last_job, way)
+                }));
             }
         }
         let draw = move || {
             work.keep_other_queue_busy()?;
+            work.jobs.iter().for_each(Jobs::advance);
             draws.iter_mut().try_for_each(|draw| draw())
         };
         Ok((driver, Box::new(draw)))
     }
 }
 
-fn with_vkstage(work: &Work, presenter: &mut Presenter, way: Way) -> Result {
+/// Submits the frame's job, if the scene has one. vkstage orders the jobs and the frames.
+fn submit_job(work: &Work, last_job: &mut Option<Submission>) -> Result {
+    let Some(jobs) = &work.jobs else { return Ok(()) };
+    let Work { ready, other_queue, .. } = work;
+    let job = ready.submit(other_queue, |commands| {
+        jobs.record_job(commands, ready, other_queue)?;
+        Ok(())
+    })?;
+    // No frame ever waits for these jobs, so without this they could pile up.
+    if jobs.job == Job::Independent
+        && let Some(last_job) = last_job.replace(job)
+    {
+        last_job.wait()?;
+    }
+    Ok(())
+}
+
+fn with_vkstage(
+    work: &Work,
+    presenter: &mut Presenter,
+    last_job: &mut Option<Submission>,
+    way: Way,
+) -> Result {
     if let Some(size) = work.resize(presenter.window().ok_or("no window")?) {
         presenter.resize(size);
     }
@@ -99,6 +135,16 @@ fn with_vkstage(work: &Work, presenter: &mut Presenter, way: Way) -> Result {
     if work.scene == Scene::Upload {
         work.record_upload(frame.record_on(&work.other_queue)?, slot)?;
     }
+    for (pair, queue) in work.relay.windows(2).zip(work.queues().into_iter().cycle()) {
+        let copy = CopyBufferInfo::buffers(pair[0].clone(), pair[1].clone());
+        frame.record_on(queue)?.copy_buffer(copy)?;
+    }
+    if way == Way::JobFirst {
+        submit_job(work, last_job)?;
+    }
     work.record_frame(frame.record()?, frame.image(), slot)?;
+    if way == Way::Recorded {
+        submit_job(work, last_job)?;
+    }
     Ok(presenter.present(frame)?)
 }

@@ -1,6 +1,6 @@
 //! A scene's commands, which are the same whichever way they are presented.
 
-use super::{FRAMES_IN_FLIGHT, OTHER_FAMILY, Scene};
+use super::{FRAMES_IN_FLIGHT, OTHER_FAMILY, Scene, jobs::Jobs};
 use crate::Result;
 use std::{cell::RefCell, sync::Arc, thread, time::Duration};
 use vkstage::{Ready, queue};
@@ -21,13 +21,16 @@ use vulkano::{
 };
 use winit::window::Window;
 
-type Commands = AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>;
+pub type Commands = AutoCommandBufferBuilder<PrimaryAutoCommandBuffer>;
 
 pub struct Work {
     background: RefCell<Option<FenceSignalFuture<CommandBufferExecFuture<NowFuture>>>>,
     /// For each frame in flight, what the other queue fills and where the frame copies it.
     uploads: Vec<[Subbuffer<[u32]>; 2]>,
     buffers: Vec<Subbuffer<[u32]>>,
+    /// Each of a frame's many command buffers copies one of these to the next.
+    pub relay: Vec<Subbuffer<[u32]>>,
+    pub jobs: Option<Jobs>,
     depth: Arc<Image>,
     cpu_time: Duration,
     pub scene: Scene,
@@ -35,16 +38,26 @@ pub struct Work {
     pub ready: Ready,
 }
 
+/// A small buffer that the graphics queue and `other_queue` may both use.
+pub fn buffer(ready: &Ready, other_queue: &Arc<Queue>) -> Result<Subbuffer<[u32]>> {
+    let info = BufferCreateInfo {
+        usage: BufferUsage::TRANSFER_SRC | BufferUsage::TRANSFER_DST,
+        sharing: vkstage::sharing_between([ready.graphics_queue(), other_queue]),
+        ..Default::default()
+    };
+    Ok(Buffer::new_slice(ready.memory_allocator().clone(), info, Default::default(), 16)?)
+}
+
 impl Work {
     pub fn new(scene: Scene, ready: Ready, cpu_time: Duration) -> Result<Self> {
         let memory = ready.memory_allocator();
-        let buffer = || -> Result<_> {
-            let usage = BufferUsage::TRANSFER_SRC | BufferUsage::TRANSFER_DST;
-            let info = BufferCreateInfo { usage, ..Default::default() };
-            Ok(Buffer::new_slice(memory.clone(), info, Default::default(), 16)?)
-        };
+        let other_queue = ready.queue(queue::family(OTHER_FAMILY))?.clone();
+        let buffer = || buffer(&ready, &other_queue);
+        let buffers = |count| (0..count).map(|_| buffer()).collect::<Result<_>>();
         let uploads = (0..FRAMES_IN_FLIGHT).map(|_| Ok([buffer()?, buffer()?]));
         let buffer_count = if let Scene::Buffers(count) = scene { count } else { 0 };
+        let relay_count = if let Scene::CommandBuffers(count) = scene { count + 1 } else { 0 };
+        let job = if let Scene::Beside(job) = scene { Some(job) } else { None };
         let depth = ImageCreateInfo {
             format: Format::D16_UNORM,
             extent: [64, 64, 1],
@@ -54,13 +67,19 @@ impl Work {
         Ok(Self {
             background: RefCell::default(),
             uploads: uploads.collect::<Result<_>>()?,
-            buffers: (0..buffer_count).map(|_| buffer()).collect::<Result<_>>()?,
+            buffers: buffers(buffer_count)?,
+            relay: buffers(relay_count)?,
+            jobs: job.map(|job| Jobs::new(job, &ready, &other_queue)).transpose()?,
             depth: Image::new(memory.clone(), depth, Default::default())?,
             cpu_time,
             scene,
-            other_queue: ready.queue(queue::family(OTHER_FAMILY))?.clone(),
+            other_queue,
             ready,
         })
+    }
+
+    pub fn queues(&self) -> [&Arc<Queue>; 2] {
+        [self.ready.graphics_queue(), &self.other_queue]
     }
 
     /// Gives `window` a new size, if the scene does.
@@ -86,7 +105,7 @@ impl Work {
     }
 
     pub fn record_frame(&self, commands: &mut Commands, image: &Arc<Image>, slot: usize) -> Result {
-        // A sleep, so that other programs on the machine change it as little as they can.
+        // The CPU's work is a sleep, so that other programs on the machine hardly affect it.
         thread::sleep(self.cpu_time);
         if self.scene == Scene::Upload {
             let [from, to] = self.uploads[slot].clone();
@@ -95,6 +114,9 @@ impl Work {
         if self.scene == Scene::SharedDepth {
             let clear = ClearDepthStencilImageInfo::image(self.depth.clone());
             commands.clear_depth_stencil_image(clear)?;
+        }
+        if let Some(jobs) = &self.jobs {
+            jobs.record_use(commands)?;
         }
         for buffer in &self.buffers {
             commands.fill_buffer(buffer.clone(), 1)?;
@@ -105,6 +127,15 @@ impl Work {
 
     pub fn build_upload(&self, slot: usize) -> Result<Arc<PrimaryAutoCommandBuffer>> {
         self.build(&self.other_queue, |commands| self.record_upload(commands, slot))
+    }
+
+    /// `None` unless the scene has a job beside each frame.
+    pub fn build_job(&self) -> Result<Option<Arc<PrimaryAutoCommandBuffer>>> {
+        let Self { ready, other_queue, .. } = self;
+        let build = |jobs: &Jobs| {
+            self.build(other_queue, |commands| jobs.record_job(commands, ready, other_queue))
+        };
+        self.jobs.as_ref().map(build).transpose()
     }
 
     pub fn build_frame(

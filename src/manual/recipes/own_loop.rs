@@ -16,16 +16,20 @@
 //! | `main` | build the loop from [`event_loop_builder`](crate::event_loop_builder) | it passes over a stale Wayland, and names a missing library |
 //! | `resumed` | set up the first time, and [`resume`](crate::Presenter::resume) after that | Android and iOS call it many times |
 //! | `suspended` | [`suspend`](crate::Presenter::suspend) | Android takes the surface away |
-//! | `window_event` | pass each to [`handle_event`](crate::Presenter::handle_event) | it follows size, scale and occlusion |
+//! | `window_event` | pass each to [`handle_event`](crate::Presenter::handle_event) | the presenter follows the window's size and scale, and whether it is in sight |
 //! | `RedrawRequested` | draw, and request the next redraw | drawing from `about_to_wait` hangs on Wayland once the window is minimised, and stops on Windows while it is dragged |
+//! | `RedrawRequested`, after the present | [`wait_for_frame`](crate::Presenter::wait_for_frame) | winit then delivers the input that came during the wait before the next frame is drawn. If `acquire` did the waiting, that frame's input would be a whole frame old |
+//! | `Destroyed` | end, as for `CloseRequested` | on X11, another program can destroy the window |
 //! | `about_to_wait` | sleep until [`retry_at`](crate::Presenter::retry_at), and then draw directly | Wayland holds redraw events back after a present that failed |
-//! | `exiting` | drop the presenter | a surface must go while the display is connected |
+//! | `exiting` | drop the presenter | a surface must be destroyed while the display is connected |
 //!
 //! ```
 //! use std::time::Instant;
 //! use vkstage::winit::{application::ApplicationHandler, event::WindowEvent};
 //! use vkstage::winit::{event_loop::*, window::*};
-//! use vkstage::{Builder, PresentOptions, Presenter, Ready, Result};
+//! use vkstage::{Builder, PresentOptions, Presenter, Ready};
+//!
+//! type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 //!
 //! struct Graphics {
 //!     ready: Ready,
@@ -42,9 +46,11 @@
 //!         Ok(Self { ready, presenter, retry_at: None })
 //!     }
 //!
-//!     fn draw(&mut self) -> Result<()> {
+//!     fn draw(&mut self) -> Result {
 //!         if let Some(frame) = self.presenter.acquire()? {
-//!             self.presenter.present(frame)?; // after `frame.record()`
+//!             let commands = frame.record()?;
+//!             self.presenter.present(frame)?;
+//!             self.presenter.wait_for_frame()?;
 //!         }
 //!         self.retry_at = self.presenter.retry_at();
 //!         if self.retry_at.is_none() {
@@ -60,12 +66,12 @@
 //!
 //! struct App {
 //!     graphics: Option<Graphics>,
-//!     outcome: Result<()>,
+//!     outcome: Result,
 //! }
 //!
 //! impl App {
 //!     /// winit's handlers cannot return an error, so the first is kept for `main`.
-//!     fn attempt(&mut self, event_loop: &ActiveEventLoop, step: fn(&mut Graphics) -> Result<()>) {
+//!     fn attempt(&mut self, event_loop: &ActiveEventLoop, step: fn(&mut Graphics) -> Result) {
 //!         if let (Some(graphics), Ok(())) = (&mut self.graphics, &self.outcome) {
 //!             self.outcome = step(graphics).inspect_err(|_| event_loop.exit());
 //!         }
@@ -80,12 +86,12 @@
 //!         }
 //!         self.attempt(event_loop, |graphics| {
 //!             graphics.request_redraw();
-//!             graphics.presenter.resume()
+//!             Ok(graphics.presenter.resume()?)
 //!         });
 //!     }
 //!
 //!     fn suspended(&mut self, event_loop: &ActiveEventLoop) {
-//!         self.attempt(event_loop, |graphics| graphics.presenter.suspend());
+//!         self.attempt(event_loop, |graphics| Ok(graphics.presenter.suspend()?));
 //!     }
 //!
 //!     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
@@ -96,7 +102,7 @@
 //!         # let event = if is_done { WindowEvent::CloseRequested } else { event };
 //!         match event {
 //!             WindowEvent::RedrawRequested => self.attempt(event_loop, Graphics::draw),
-//!             WindowEvent::CloseRequested => event_loop.exit(),
+//!             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
 //!             _ => {}
 //!         }
 //!     }
@@ -115,12 +121,20 @@
 //!     }
 //! }
 //!
-//! fn main() -> Result<()> {
+//! fn main() -> Result {
 //!     let mut app = App { graphics: None, outcome: Ok(()) };
 //!     vkstage::event_loop_builder()?.build()?.run_app(&mut app)?;
 //!     app.outcome
 //! }
 //! ```
+//!
+//! [`run`](crate::run) does two more things, which a loop of your own may want too:
+//!
+//! - On Windows, a hidden window gets no redraw event. To open the window hidden and show it from the
+//!   first frame, start with `retry_at: Some(Instant::now())`, so that `about_to_wait` draws that frame.
+//! - On Wayland, redraw events come at the compositor's rate even with vsync off. To go faster, also
+//!   draw from `about_to_wait` for 100 ms after each redraw event. Keep asking for those events: they
+//!   stop when the window is out of sight, and then so does the drawing.
 //!
 //! For several windows, keep a presenter and a `retry_at` for each, and sleep until the earliest.
 //! [`release_window`](crate::Ready::release_window) lets the first one close before the others. The

@@ -75,12 +75,20 @@
 //! | Kind | Example | How |
 //! |---|---|---|
 //! | holds a swapchain image | a framebuffer | in a [`PerImage`](crate::PerImage), which drops it when the image goes |
-//! | has the images' size or format | a depth image, a pipeline | remake it when [`Frame::images_changed`](crate::Frame::images_changed) is true |
+//! | has the images' size | a depth image | in a [`PerSwapchain`](crate::PerSwapchain), which makes it again for each new swapchain |
+//! | has the images' format | a pipeline | check the format when [`Frame::images_changed`](crate::Frame::images_changed) is true |
 //! | is written by the CPU in each frame | a uniform buffer | one for each [`Frame::slot`](crate::Frame::slot), as the GPU may still be reading the last |
 //!
 //! The `triangle` example has the first kind, and `modern` the others.
 //! [`PresentOptions`](crate::PresentOptions) sets the format, vsync and the number of frames in
 //! flight. [`frames`](crate::frames) says what happens when a driver or a frame goes wrong.
+//!
+//! # Work outside a frame
+//!
+//! Loading a texture belongs to no frame. [`Ready::submit`](crate::Ready::submit) records such
+//! commands and sends them to a queue at once, from any thread. A frame that uses the texture runs
+//! after the upload, with no wait in the app. The `texture` example does that, and also reads a frame
+//! back for a screenshot.
 //!
 //! # Clean-up
 //!

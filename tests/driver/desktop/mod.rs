@@ -10,6 +10,7 @@ mod pacing;
 mod restart;
 mod servers;
 mod sight;
+mod texture;
 mod user;
 mod window_system;
 
