@@ -259,8 +259,9 @@ pub enum Error {
     #[error("the device was lost: drop everything made from it and set up again")]
     DeviceLost(#[source] CallError),
 
-    /// The app called `Control::restart`. [`App::restart`](crate::App::restart) is given this, and
-    /// it comes out of [`run`](crate::run) only if that hook gives it back.
+    /// The app called [`Control::restart`](crate::Control::restart).
+    /// [`App::restart`](crate::App::restart) is given this, and it
+    /// comes out of [`run`](crate::run) only if that hook gives it back.
     #[error("the app asked for a restart, and its `App::restart` did not set it up again")]
     RestartRequested,
 

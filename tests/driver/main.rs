@@ -5,10 +5,12 @@ mod chains;
 mod commands;
 mod desktop;
 mod driver_models;
+mod early_wait;
 mod engine;
 mod faults;
 mod frames;
 mod gpus;
+mod kept;
 mod machines;
 mod model;
 mod outages;
@@ -23,3 +25,4 @@ mod surfaces;
 mod tiers;
 #[cfg(feature = "profiles")]
 mod vulkaninfo;
+mod vulkano_internals;

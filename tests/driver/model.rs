@@ -1,4 +1,5 @@
-//! Random frames on a GPU that holds work back, against a model that does one thing at a time.
+//! Random frames and submissions on a GPU that holds work back, against a model that does one thing
+//! at a time.
 //!
 //! For a longer search, set `PROPTEST_CASES` and `PROPTEST_RNG_SEED`.
 

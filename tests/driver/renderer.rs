@@ -63,7 +63,9 @@ impl Renderer {
     }
 
     pub fn depth_image(&self) -> Arc<Image> {
-        let usage = ImageUsage::TRANSFER_DST | ImageUsage::DEPTH_STENCIL_ATTACHMENT;
+        let usage = ImageUsage::TRANSFER_SRC
+            | ImageUsage::TRANSFER_DST
+            | ImageUsage::DEPTH_STENCIL_ATTACHMENT;
         let info = ImageCreateInfo {
             format: Format::D16_UNORM,
             extent: [8, 8, 1],

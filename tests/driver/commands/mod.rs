@@ -2,30 +2,39 @@
 
 mod new_images;
 mod order;
+mod outside_frames;
 mod refusals;
+mod release;
+mod sharing;
 
 use crate::{
     renderer::{
-        Command::{Clear, CopyTo, Fill},
+        Command::{self, Clear, CopyTo, Fill},
         Renderer, add,
     },
     support::*,
 };
-use std::{sync::Arc, thread, time::Duration};
-use testkit::{Pace, Simulation};
+use ash::vk;
+use std::{
+    sync::{Arc, Barrier},
+    thread,
+    time::{Duration, Instant},
+};
+use testkit::{Fault, Pace, Simulation};
 use vkstage::{
-    Error, queue,
+    Error, Submission, queue,
     vulkano::{
         buffer::{
-            BufferUsage,
+            BufferUsage, Subbuffer,
             allocator::{SubbufferAllocator, SubbufferAllocatorCreateInfo},
         },
         command_buffer::{
             ClearColorImageInfo, CommandBufferUsage, CopyImageInfo, CopyImageToBufferInfo,
             PrimaryCommandBufferAbstract,
         },
+        device::Queue,
         format::Format,
-        image::{Image, ImageCreateInfo, ImageUsage},
+        image::{Image, ImageCreateInfo, ImageLayout, ImageUsage},
         memory::allocator::MemoryTypeFilter,
         sync::GpuFuture,
     },
@@ -62,4 +71,46 @@ fn layers(renderer: &mut Renderer, image: &Arc<Image>) -> Vec<u32> {
     renderer.presenter.present(frame).unwrap();
     renderer.presenter.wait_idle().unwrap();
     values.read().unwrap().to_vec()
+}
+
+/// Copies every layer to `values`, with no change of layout, so that it only reads a storage image.
+fn read_layers(image: &Arc<Image>, values: &Subbuffer<[u32]>) -> CopyImageToBufferInfo {
+    let copy = CopyImageToBufferInfo::image_buffer(image.clone(), values.clone());
+    CopyImageToBufferInfo { src_image_layout: ImageLayout::General, ..copy }
+}
+
+/// Presents a frame of one command buffer, on the graphics queue.
+fn draw_with(renderer: &mut Renderer, record: impl FnOnce(&mut Commands)) -> vkstage::Result<()> {
+    let frame = renderer.frame();
+    record(frame.record().unwrap());
+    renderer.presenter.present(frame)
+}
+
+fn submit(renderer: &Renderer, queue: &Arc<Queue>, commands: &[Command<'_>]) -> Submission {
+    renderer
+        .ready
+        .submit(queue, |builder| {
+            add(builder, commands);
+            Ok(())
+        })
+        .unwrap()
+}
+
+fn submit_fill(renderer: &Renderer, image: &Arc<Image>, layer: u32, value: u32) -> Submission {
+    let submitted = renderer.ready.submit(renderer.ready.graphics_queue(), |commands| {
+        commands.clear_color_image(fill_layer(image, layer, value))?;
+        Ok(())
+    });
+    submitted.unwrap()
+}
+
+/// Finishes all that a family's queue has, and of the other queue's work only what that waits for.
+fn run_queue(renderer: &Renderer, family: u32) {
+    while renderer.driver.finish_next(family, 0) {}
+}
+
+/// Ends a spell of [`Pace::Held`].
+fn run_all(renderer: &Renderer) {
+    renderer.driver.set_pace(Pace::Lazy);
+    renderer.driver.finish_work();
 }

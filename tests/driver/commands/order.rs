@@ -75,3 +75,119 @@ fn a_built_command_buffer_runs_as_often_as_its_usage_allows() {
     assert!(error.contains("OneTimeSubmit"), "{error}");
     renderer.finish((buffers, shift, queue));
 }
+
+#[test]
+fn a_frame_reads_an_array_without_a_wait_for_the_frame_that_writes_one_layer() {
+    for family in [0, 1] {
+        let mut renderer = Renderer::slow();
+        let (array, seen) = (image(&renderer, ImageUsage::STORAGE, 2), renderer.buffer(2));
+        submit_fill(&renderer, &array, 0, 1);
+        submit_fill(&renderer, &array, 1, 1).wait().unwrap();
+        renderer.driver.set_pace(Pace::Held);
+        let frame = renderer.frame();
+        let writing = frame.record_on(renderer.ready.queue_at(family, 0).unwrap());
+        writing.unwrap().clear_color_image(fill_layer(&array, 1, 2)).unwrap();
+        renderer.presenter.present(frame).unwrap();
+        draw_with(&mut renderer, |it| {
+            _ = it.copy_image_to_buffer(read_layers(&array, &seen)).unwrap()
+        })
+        .unwrap();
+        run_queue(&renderer, 0);
+        run_all(&renderer);
+        renderer.presenter.wait_idle().unwrap();
+        assert_eq!(*seen.read().unwrap(), [1, 2]);
+        renderer.finish((array, seen));
+    }
+}
+
+#[test]
+fn a_frame_never_overwrites_what_the_apps_own_work_on_another_queue_has_yet_to_read() {
+    let mut renderer = Renderer::slow();
+    let other = renderer.other_queue.clone();
+    for has_earlier_frame_finished in [false, true] {
+        let shared = image(&renderer, ImageUsage::STORAGE, 1);
+        let [seen_by_frame, seen_by_app] = [(); 2].map(|()| renderer.buffer(1));
+        submit_fill(&renderer, &shared, 0, 1).wait().unwrap();
+        renderer.presenter.wait_idle().unwrap();
+        renderer.driver.set_pace(Pace::Held);
+        let read = read_layers(&shared, &seen_by_frame);
+        draw_with(&mut renderer, |commands| _ = commands.copy_image_to_buffer(read).unwrap())
+            .unwrap();
+        let frame = renderer.frame();
+        if has_earlier_frame_finished {
+            run_queue(&renderer, 0);
+        }
+
+        let allocator = renderer.ready.command_buffer_allocator().clone();
+        let mut own = Commands::primary(allocator, 1, CommandBufferUsage::OneTimeSubmit).unwrap();
+        own.copy_image_to_buffer(read_layers(&shared, &seen_by_app)).unwrap();
+        let own = own.build().unwrap().execute(other.clone()).unwrap();
+        let own = own.then_signal_fence_and_flush().unwrap();
+
+        frame.record().unwrap().clear_color_image(fill_layer(&shared, 0, 2)).unwrap();
+        renderer.presenter.present(frame).unwrap();
+        run_queue(&renderer, 0);
+        run_all(&renderer);
+        own.wait(None).unwrap();
+        assert_eq!((renderer.value(&seen_by_app), layers(&mut renderer, &shared)), (1, vec![2]));
+    }
+    renderer.finish(other);
+}
+
+#[test]
+fn frames_that_take_turns_at_two_images_do_not_wait_for_work_in_the_background() {
+    let mut renderer = Renderer::slow();
+    let history = [(); 2].map(|()| image(&renderer, ImageUsage::STORAGE, 1));
+    submit_fill(&renderer, &history[0], 0, 5).wait().unwrap();
+    let [tracked, untracked] = [(); 2].map(|()| renderer.buffer(1));
+    renderer.driver.set_family_pace(1, Pace::Held);
+    let background = submit(&renderer, &renderer.other_queue, &[Fill(&tracked, 1)]);
+    let own = renderer.upload(&untracked, 1);
+    own.flush().unwrap();
+    for n in 0..8 {
+        let copy = CopyImageInfo::images(history[n % 2].clone(), history[1 - n % 2].clone());
+        let copy = CopyImageInfo { src_image_layout: ImageLayout::General, ..copy };
+        draw_with(&mut renderer, |commands| _ = commands.copy_image(copy).unwrap()).unwrap();
+    }
+    assert_eq!(layers(&mut renderer, &history[0]), [5]);
+    assert!(!background.is_done().unwrap());
+    run_all(&renderer);
+    drop(own);
+    renderer.finish((history, tracked, untracked));
+}
+
+#[test]
+fn the_cpu_waits_only_for_the_work_that_holds_part_of_a_mapped_buffer() {
+    let mut renderer = Renderer::slow();
+    let [whole, seen, busy] = [2, 2, 1].map(|length| renderer.buffer(length));
+    let part = submit(&renderer, &renderer.other_queue, &[Fill(&whole.clone().slice(0..1), 3)]);
+    let later = submit(&renderer, &renderer.other_queue, &[Fill(&busy, 1)]);
+    renderer.draw(&[CopyTo(&whole, &seen)]).unwrap();
+    assert!(part.is_done().unwrap() && !later.is_done().unwrap());
+    assert_eq!(renderer.value(&seen), 3);
+    renderer.finish((whole, seen, busy));
+}
+
+#[test]
+fn a_wait_for_earlier_work_is_an_error_after_ten_seconds() {
+    let mut renderer = Renderer::slow();
+    let [shared, seen] = [(); 2].map(|()| renderer.buffer(1));
+    renderer.driver.set_pace(Pace::Held);
+    let reading = submit(&renderer, &renderer.other_queue, &[CopyTo(&shared, &seen)]);
+    let frame = renderer.frame();
+    renderer.pass(&frame, &[Fill(&shared, 1)]);
+    let (began, errors) = (
+        Instant::now(),
+        thread::scope(|scope| {
+            let waiting = scope.spawn(|| reading.wait());
+            [renderer.presenter.present(frame), waiting.join().unwrap()].map(Result::unwrap_err)
+        }),
+    );
+    assert!((10..13).contains(&began.elapsed().as_secs()), "{:?}", began.elapsed());
+    for error in errors {
+        assert!(error.to_string().contains("finished nothing for 10 seconds"), "{error}");
+    }
+    run_all(&renderer);
+    reading.wait().unwrap();
+    renderer.finish((shared, seen));
+}

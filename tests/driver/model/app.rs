@@ -3,18 +3,30 @@
 use super::{
     guards::Other,
     ledger::{Entry, Fate, Ledger, Written},
-    resources::Resources,
-    script::{BUFFERS, Command, IMAGES, Making, Pass, Place, QUEUES, SHARED_WINDOW, Step, WINDOWS},
+    resources::{Recording, Resources},
+    script::{
+        BUFFERS, Command, IMAGES, Making, Pass, Place, QUEUES, SHARED_WINDOW, Step, WINDOWS, layers,
+    },
 };
-use crate::support::{options, validated};
+use crate::support::{Commands, options, validated};
 use ash::vk::{self, QueueFlags};
-use std::{collections::BTreeMap, iter, sync::Arc, thread, time::Instant};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    iter, mem,
+    sync::{Arc, Barrier},
+    thread,
+    time::Instant,
+};
 use testkit::{Driver, Fault, Gpu, Pace, Simulation};
 use vkstage::{
     Error, Frame, Messages, Presenter, Ready, queue,
     vulkano::{
-        command_buffer::{AutoCommandBufferBuilder, CommandBufferUsage, PrimaryAutoCommandBuffer},
+        command_buffer::{
+            CommandBufferUsage, PrimaryAutoCommandBuffer, PrimaryCommandBufferAbstract,
+        },
+        device::Queue,
         instance::debug::ValidationFeatureEnable::SynchronizationValidation,
+        sync::GpuFuture,
     },
 };
 
@@ -23,10 +35,16 @@ pub struct App {
     /// By buffer, with whether the guard writes.
     guards: BTreeMap<usize, (Other, bool)>,
     prowler: Option<Other>,
-    /// By queue, and whether it is for simultaneous use.
-    kept: BTreeMap<(usize, bool), Arc<PrimaryAutoCommandBuffer>>,
-    /// Whether each image has been used by work that runs.
+    /// By queue and command, and whether it is for simultaneous use.
+    kept: BTreeMap<(usize, Command, bool), Arc<PrimaryAutoCommandBuffer>>,
+    /// The app's own submissions, and what each reads. Dropping one waits for it.
+    own_reads: Vec<(Place, Box<dyn GpuFuture>)>,
+    /// Whether a command buffer is known to have been built with each image.
     is_used: [bool; IMAGES],
+    /// The places that have been written by work that runs.
+    written: BTreeSet<Place>,
+    /// The places that work may be writing now.
+    unsettled: BTreeSet<Place>,
     is_strict: bool,
     ledger: Ledger,
     resources: Resources,
@@ -63,7 +81,10 @@ impl App {
             guards: BTreeMap::new(),
             prowler: None,
             kept: BTreeMap::new(),
+            own_reads: Vec::new(),
             is_used: [false; IMAGES],
+            written: (0..BUFFERS).map(Place::Buffer).collect(),
+            unsettled: BTreeSet::new(),
             is_strict: false,
             ledger,
             resources: Resources::new(ready.memory_allocator().clone()),
@@ -99,16 +120,16 @@ impl App {
             }
             Step::Present { window } => self.present(window),
             Step::DropFrame { window } => self.drop_frame(window),
+            Step::Submit { ref passes, waits } => self.submit(passes, waits),
+            Step::OwnRead { queue, place } => self.read_on_its_own(queue, place),
             Step::Hold { buffer, writes } => self.hold(buffer, writes),
             Step::LetGo => self.let_go(),
             Step::Advance { queue, jobs } => {
                 let (family, index) = QUEUES[queue];
                 (0..jobs).for_each(|_| _ = self.driver.finish_next(family, index));
             }
-            Step::Renew { image } if self.open.iter().all(Option::is_none) => {
-                self.resources.renew(image);
-                self.is_used[image] = false;
-                self.ledger.note(Entry::Undefined(Place::Image(image)));
+            Step::Renew { image, loses_first_use } if self.open.iter().all(Option::is_none) => {
+                self.renew(image, loses_first_use);
             }
             Step::Renew { .. } => {}
             Step::Outdate => {
@@ -131,7 +152,7 @@ impl App {
         self.prowler.take().into_iter().for_each(Other::stop);
         (0..WINDOWS).for_each(|window| self.present(window));
         self.settle();
-        let commands = (0..IMAGES).map(|at| Command::Show(Place::Image(at))).collect();
+        let commands = (0..IMAGES).map(Command::ShowLayers).collect();
         self.draw(0, &[Pass { queue: 0, making: Making::Recorded, commands }], true);
         self.present(0);
         self.settle();
@@ -164,42 +185,147 @@ impl App {
 
     /// `is_next` says that no other pass will be presented before this one.
     fn add(&mut self, frame: &Frame, pass: &Pass, is_next: bool) -> Written {
-        let (family, index) = QUEUES[pass.queue];
-        let queue = self.ready.queue_at(family, index).unwrap();
-        let builder = |usage| {
-            let allocator = self.ready.command_buffer_allocator().clone();
-            AutoCommandBufferBuilder::primary(allocator, family, usage).unwrap()
-        };
-        // vulkano leaves an image's first transition to the first command buffer that is built.
-        let mut places = pass.commands.iter().flat_map(|command| command.places());
+        let queue = &self.queue(pass.queue);
+        // vulkano has the first command buffer that is built with an image discard its contents.
         let is_first_use =
-            places.any(|place| matches!(place, Place::Image(at) if !self.is_used[at]));
-        let mut record = |builder: &mut _| {
-            self.resources.record(builder, &pass.commands, frame.image(), family != 2)
-        };
-        match pass.making {
-            Making::Built if is_next || !is_first_use => {
-                let mut builder = builder(CommandBufferUsage::OneTimeSubmit);
-                let written = record(&mut builder);
-                frame.execute(queue, builder.build().unwrap());
-                written
-            }
-            Making::Kept { is_simultaneous } => {
-                let kept = self.kept.entry((pass.queue, is_simultaneous)).or_insert_with(|| {
-                    let mut builder = builder(match is_simultaneous {
-                        true => CommandBufferUsage::SimultaneousUse,
-                        false => CommandBufferUsage::MultipleSubmit,
-                    });
-                    self.resources.record_to_keep(&mut builder, &pass.commands);
+            pass.commands.iter().flat_map(|it| it.images()).any(|at| !self.is_used[at]);
+        if let (Making::Kept { is_simultaneous }, false) = (pass.making, is_first_use) {
+            let command = pass.commands[0];
+            let mut builder = self.builder(
+                queue,
+                match is_simultaneous {
+                    true => CommandBufferUsage::SimultaneousUse,
+                    false => CommandBufferUsage::MultipleSubmit,
+                },
+            );
+            let kept =
+                self.kept.entry((pass.queue, command, is_simultaneous)).or_insert_with(|| {
+                    self.resources.prepare_to_keep(command).record(&mut builder);
                     builder.build().unwrap()
                 });
-                frame.execute(queue, kept.clone());
-                let commands = pass.commands.iter().map(|&command| (command, 0)).collect();
-                Written { commands, receipt: None }
-            }
-            _ if pass.queue == 0 => record(frame.record().unwrap()),
-            _ => record(frame.record_on(queue).unwrap()),
+            frame.execute(queue, kept.clone());
+            return Written { commands: vec![(command, 0)], receipt: None };
         }
+        let (recording, written) =
+            self.resources.prepare(&pass.commands, Some(frame.image()), can_clear(pass.queue));
+        if pass.making == Making::Built && (is_next || !is_first_use) {
+            let mut builder = self.builder(queue, CommandBufferUsage::OneTimeSubmit);
+            recording.record(&mut builder);
+            frame.execute(queue, builder.build().unwrap());
+        } else {
+            recording.record(frame.record_on(queue).unwrap());
+        }
+        written
+    }
+
+    fn queue(&self, queue: usize) -> Arc<Queue> {
+        let (family, index) = QUEUES[queue];
+        self.ready.queue_at(family, index).unwrap().clone()
+    }
+
+    fn builder(&self, queue: &Queue, usage: CommandBufferUsage) -> Commands {
+        let allocator = self.ready.command_buffer_allocator().clone();
+        Commands::primary(allocator, queue.queue_family_index(), usage).unwrap()
+    }
+
+    fn renew(&mut self, image: usize, loses_first_use: bool) {
+        self.resources.renew(image);
+        self.kept.retain(|(_, command, _), _| command.images().all(|used| used != image));
+        self.is_used[image] = loses_first_use;
+        for layer in layers(image) {
+            self.written.remove(&layer);
+            self.ledger.note(Entry::Undefined(layer));
+        }
+        if loses_first_use {
+            let mut builder = self.builder(&self.queue(0), CommandBufferUsage::OneTimeSubmit);
+            self.resources
+                .prepare(&[Command::ShowLayers(image)], None, true)
+                .0
+                .record(&mut builder);
+            builder.build().unwrap();
+        }
+    }
+
+    /// The passes may read the same places. Commands whose order would matter are left out.
+    fn submit(&mut self, passes: &[Pass], waits: bool) {
+        let mut taken = Vec::<Command>::new();
+        let (recordings, written): (Vec<_>, Vec<_>) = (passes.iter())
+            .map(|pass| {
+                let mut commands = pass.commands.clone();
+                commands.retain(|one| taken.iter().all(|&other| !one.conflicts_with(other)));
+                taken.extend(&commands);
+                let (recording, written) =
+                    self.resources.prepare(&commands, None, can_clear(pass.queue));
+                ((self.queue(pass.queue), recording), written)
+            })
+            .unzip();
+        let (ready, together) = (&self.ready, &Barrier::new(passes.len()));
+        let submit = |(queue, recording): (Arc<Queue>, Recording)| {
+            let submission = ready.submit(&queue, |builder| {
+                recording.record(builder);
+                together.wait();
+                Ok(())
+            })?;
+            if waits { submission.wait() } else { Ok(()) }
+        };
+        let outcomes: Vec<_> = thread::scope(|scope| {
+            let threads: Vec<_> =
+                recordings.into_iter().map(|it| scope.spawn(|| submit(it))).collect();
+            threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+        });
+        for (pass, outcome) in iter::zip(written, outcomes) {
+            let is_racing = pass.commands.iter().any(|&(command, _)| self.would_race(command));
+            let is_right = match outcome {
+                Ok(()) => !is_racing,
+                Err(Error::ResourceUnavailable { .. }) => is_racing || self.may_be_refused(&pass),
+                Err(_) => false,
+            };
+            assert!(is_right, "{outcome:?} for {:?}", pass.commands);
+            self.note(vec![(pass, if outcome.is_ok() { Fate::Runs } else { Fate::DoesNotRun })]);
+        }
+    }
+
+    /// vulkano would allow it only for a place that no work is writing, and that has been written.
+    fn read_on_its_own(&mut self, queue: usize, place: Place) {
+        if self.prowler.is_some() || !self.written.contains(&place) {
+            return;
+        }
+        let command = Command::Show(place);
+        if self.unsettled.contains(&place) || self.would_race(command) {
+            self.settle();
+        }
+        let queue = self.queue(queue);
+        let mut builder = self.builder(&queue, CommandBufferUsage::OneTimeSubmit);
+        let (recording, written) = self.resources.prepare(&[command], None, false);
+        recording.record(&mut builder);
+        let running = builder.build().unwrap().execute(queue).unwrap();
+        self.own_reads.push((place, running.then_signal_fence_and_flush().unwrap().boxed()));
+        self.note(vec![(written, Fate::Runs)]);
+    }
+
+    /// Whether a refusal is allowed though no guard of the script's is in the way.
+    fn may_be_refused(&self, pass: &Written) -> bool {
+        let is_read = |place| self.own_reads.iter().any(|(read, _)| *read == place);
+        self.prowler.is_some()
+            || pass.commands.iter().filter_map(|(it, _)| it.target()).any(is_read)
+    }
+
+    fn note(&mut self, passes: Vec<(Written, Fate)>) {
+        for (pass, fate) in &passes {
+            for (command, _) in &pass.commands {
+                self.unsettled.extend(command.target());
+                if *fate == Fate::Runs {
+                    self.written.extend(command.target());
+                    // The first use of any layer writes them all.
+                    for image in
+                        command.images().filter(|&it| !mem::replace(&mut self.is_used[it], true))
+                    {
+                        self.unsettled.extend(layers(image));
+                    }
+                }
+            }
+        }
+        self.ledger.note(Entry::Frame(passes));
     }
 
     fn present(&mut self, window: usize) {
@@ -219,7 +345,9 @@ impl App {
         let outcome = self.presenters[window].present(frame);
         let is_right = match outcome {
             Ok(()) => refused.is_none(),
-            Err(Error::ResourceUnavailable { .. }) => racing.is_some() || self.prowler.is_some(),
+            Err(Error::ResourceUnavailable { .. }) => {
+                racing.is_some() || passes.iter().any(|(pass, _)| self.may_be_refused(pass))
+            }
             Err(Error::ImageNotShared { .. }) => trespassing.is_some(),
             Err(_) => false,
         };
@@ -233,21 +361,14 @@ impl App {
             Some(refused) if at >= refused => Fate::DoesNotRun,
             _ => Fate::MayRun,
         };
-        for (command, _) in passes.iter().flat_map(|(pass, _)| &pass.commands) {
-            for place in command.places().filter(|_| outcome.is_ok()) {
-                if let Place::Image(at) = place {
-                    self.is_used[at] = true;
-                }
-            }
-        }
         let passes = iter::zip(0.., passes).map(|(at, (pass, _))| (pass, fate(at)));
-        self.ledger.note(Entry::Frame(passes.collect()));
+        self.note(passes.collect());
     }
 
     fn would_race(&self, command: Command) -> bool {
         self.guards.iter().any(|(&buffer, &(_, writes))| {
-            let held = Some(Place::Buffer(buffer));
-            command.target() == held || (writes && command.source() == held)
+            let held = Place::Buffer(buffer);
+            command.target() == Some(held) || (writes && command.sources().contains(&held))
         })
     }
 
@@ -270,11 +391,14 @@ impl App {
     }
 
     fn let_go(&mut self) {
-        std::mem::take(&mut self.guards).into_values().for_each(|(guard, _)| guard.stop());
+        mem::take(&mut self.guards).into_values().for_each(|(guard, _)| guard.stop());
     }
 
     fn settle(&mut self) {
         self.presenters.iter_mut().for_each(|presenter| presenter.wait_idle().unwrap());
+        self.ready.wait_idle().unwrap();
+        self.own_reads.clear();
+        self.unsettled.clear();
         self.let_go();
         for (at, buffer) in self.resources.buffers.iter().enumerate() {
             let found = buffer.write().expect("a buffer is still locked")[0];
@@ -282,6 +406,11 @@ impl App {
         }
         self.ledger.audit();
     }
+}
+
+/// A family that only transfers cannot clear an image.
+fn can_clear(queue: usize) -> bool {
+    QUEUES[queue].0 != 2
 }
 
 /// Only a strict app counts two findings, which the order of the layer's calls can cause.

@@ -1,6 +1,6 @@
 //! The model: what happened, in the order in which the app asked for it, replayed on plain numbers.
 
-use super::script::{Command, Place};
+use super::script::{Command, LAYERS, Place};
 use std::collections::BTreeMap;
 use vkstage::vulkano::buffer::Subbuffer;
 
@@ -17,7 +17,7 @@ pub enum Fate {
 pub struct Written {
     /// Each with the new number that it was given.
     pub commands: Vec<(Command, u32)>,
-    /// A word for what each command shows, and then one that is set to 1. A kept pass has none.
+    /// [`LAYERS`] words for what each command shows, and then one that is set to 1. A kept pass has none.
     pub receipt: Option<Subbuffer<[u32]>>,
 }
 
@@ -58,7 +58,7 @@ impl Ledger {
         for (Written { commands, receipt }, fate) in passes {
             let receipt = receipt.as_ref().map(|it| it.write().expect("a receipt is still locked"));
             let ran = match (&receipt, fate) {
-                (Some(receipt), _) => receipt[commands.len()] == 1,
+                (Some(receipt), _) => receipt[LAYERS * commands.len()] == 1,
                 (None, Fate::MayRun) => {
                     let targets = commands.iter().filter_map(|(command, _)| command.target());
                     targets.for_each(|place| self.set(place, None));
@@ -74,8 +74,11 @@ impl Ledger {
                 match command {
                     Command::Set(to) | Command::Upload(to) => self.set(to, Some(number)),
                     Command::Copy(from, to) => self.set(to, self.values.get(&from).copied()),
-                    Command::Show(from) => {
-                        self.expect(from, receipt.as_ref().unwrap()[at], &format!("{commands:?}"));
+                    Command::Show(_) | Command::ShowLayers(_) => {
+                        let shown = &receipt.as_ref().unwrap()[LAYERS * at..];
+                        for (from, &seen) in command.sources().into_iter().zip(shown) {
+                            self.expect(from, seen, &format!("{commands:?}"));
+                        }
                     }
                 }
             }

@@ -2,10 +2,10 @@
 
 use super::{
     ledger::Written,
-    script::{BUFFERS, Command, IMAGES, Place},
+    script::{BUFFERS, Command, IMAGES, LAYERS, Place},
 };
 use crate::support::Commands;
-use std::{array, sync::Arc};
+use std::{array, ops::Range, sync::Arc};
 use vkstage::vulkano::{
     buffer::{
         Buffer, BufferCreateInfo, BufferUsage, Subbuffer,
@@ -16,7 +16,7 @@ use vkstage::vulkano::{
         CopyImageToBufferInfo,
     },
     format::{ClearColorValue, Format},
-    image::{Image, ImageCreateInfo, ImageUsage},
+    image::{Image, ImageCreateInfo, ImageLayout, ImageUsage},
     memory::allocator::{AllocationCreateInfo, MemoryTypeFilter, StandardMemoryAllocator},
 };
 
@@ -35,8 +35,16 @@ pub struct Resources {
 
 enum Real {
     Buffer(Subbuffer<[u32]>),
-    Image(Arc<Image>),
+    Layers(Arc<Image>, Range<u32>),
 }
+
+enum Operation {
+    Set(Real, u32),
+    Copy(Real, Real),
+}
+
+/// Commands on real resources, which any thread can record.
+pub struct Recording(Vec<Operation>);
 
 impl Resources {
     pub fn new(memory: Arc<StandardMemoryAllocator>) -> Self {
@@ -67,74 +75,99 @@ impl Resources {
         self.last_number
     }
 
-    /// Records `commands`, and then the mark on their receipt.
-    pub fn record(
+    /// `commands`, and then the mark on their receipt. Only a frame has a `screen`.
+    pub fn prepare(
         &mut self,
-        builder: &mut Commands,
         commands: &[Command],
-        screen: &Arc<Image>,
+        screen: Option<&Arc<Image>>,
         can_clear: bool,
-    ) -> Written {
-        let receipt = buffer(&self.memory, commands.len() + 1);
-        let word = |at: usize| receipt.clone().slice(at as u64..=at as u64);
-        let commands: Vec<_> = commands.iter().map(|&one| (one, self.new_number())).collect();
-        let real = |place| match place {
-            Place::Buffer(at) => Real::Buffer(self.buffers[at].clone()),
-            Place::Image(at) => Real::Image(self.images[at].clone()),
-            Place::Screen => Real::Image(screen.clone()),
+    ) -> (Recording, Written) {
+        let receipt = buffer(&self.memory, LAYERS * commands.len() + 1);
+        let words = |at: usize, count: usize| {
+            let start = (LAYERS * at) as u64;
+            Real::Buffer(receipt.clone().slice(start..start + count as u64))
         };
-        for (at, &(command, number)) in commands.iter().enumerate() {
-            match command {
-                Command::Set(Place::Buffer(to)) => {
-                    builder.fill_buffer(self.buffers[to].clone(), number).unwrap();
-                }
-                Command::Set(Place::Image(to)) if can_clear => {
-                    let mut clear = ClearColorImageInfo::image(self.images[to].clone());
-                    clear.clear_value = ClearColorValue::Uint([number; 4]);
-                    builder.clear_color_image(clear).unwrap();
+        let commands: Vec<_> = commands.iter().map(|&one| (one, self.new_number())).collect();
+        let real = |place| self.real(place, screen);
+        let operations =
+            commands.iter().enumerate().map(|(at, &(command, number))| match command {
+                Command::Set(to @ Place::Buffer(_)) => Operation::Set(real(to), number),
+                Command::Set(to @ Place::Layer(..)) if can_clear => {
+                    Operation::Set(real(to), number)
                 }
                 Command::Set(to) | Command::Upload(to) => {
                     let staged = self.uploads.allocate_slice(1).unwrap();
                     staged.write().expect("the allocator gave out locked memory")[0] = number;
-                    copy(builder, Real::Buffer(staged), real(to));
+                    Operation::Copy(Real::Buffer(staged), real(to))
                 }
-                Command::Copy(from, to) => copy(builder, real(from), real(to)),
-                Command::Show(from) => copy(builder, real(from), Real::Buffer(word(at))),
-            }
-        }
-        builder.fill_buffer(word(commands.len()), 1).unwrap();
-        Written { commands, receipt: Some(receipt) }
+                Command::Copy(from, to) => Operation::Copy(real(from), real(to)),
+                Command::Show(from) => Operation::Copy(real(from), words(at, 1)),
+                Command::ShowLayers(image) => {
+                    let all = Real::Layers(self.images[image].clone(), 0..LAYERS as u32);
+                    Operation::Copy(all, words(at, LAYERS))
+                }
+            });
+        let mark = Operation::Set(words(commands.len(), 1), 1);
+        let recording = Recording(operations.chain([mark]).collect());
+        (recording, Written { commands, receipt: Some(receipt) })
     }
 
-    /// Records copies between buffers, with no receipt, so that they can run again.
-    pub fn record_to_keep(&self, builder: &mut Commands, commands: &[Command]) {
-        for command in commands {
-            let Command::Copy(Place::Buffer(from), Place::Buffer(to)) = *command else {
-                panic!("{command:?} cannot be kept");
-            };
-            let [from, to] = [from, to].map(|at| Real::Buffer(self.buffers[at].clone()));
-            copy(builder, from, to);
+    /// A copy with no receipt, so that it can run again.
+    pub fn prepare_to_keep(&self, command: Command) -> Recording {
+        let Command::Copy(from, to) = command else { panic!("{command:?} cannot be kept") };
+        Recording(vec![Operation::Copy(self.real(from, None), self.real(to, None))])
+    }
+
+    fn real(&self, place: Place, screen: Option<&Arc<Image>>) -> Real {
+        match place {
+            Place::Buffer(at) => Real::Buffer(self.buffers[at].clone()),
+            Place::Layer(at, layer) => {
+                Real::Layers(self.images[at].clone(), layer as u32..layer as u32 + 1)
+            }
+            Place::Screen => Real::Layers(screen.unwrap().clone(), 0..1),
         }
     }
 }
 
-fn copy(builder: &mut Commands, from: Real, to: Real) {
-    let recorded = match (from, to) {
-        (Real::Buffer(from), Real::Buffer(to)) => {
+impl Recording {
+    pub fn record(self, builder: &mut Commands) {
+        self.0.into_iter().for_each(|operation| record(builder, operation));
+    }
+}
+
+/// An image is read in the layout that it rests in, as a change of layout would count as a write.
+fn record(builder: &mut Commands, operation: Operation) {
+    let src_image_layout = ImageLayout::General;
+    let recorded = match operation {
+        Operation::Set(Real::Buffer(to), number) => builder.fill_buffer(to, number),
+        Operation::Set(Real::Layers(to, layers), number) => {
+            let mut info = ClearColorImageInfo::image(to);
+            info.clear_value = ClearColorValue::Uint([number; 4]);
+            info.regions[0].array_layers = layers;
+            builder.clear_color_image(info)
+        }
+        Operation::Copy(Real::Buffer(from), Real::Buffer(to)) => {
             builder.copy_buffer(CopyBufferInfo::buffers(from, to))
         }
-        (Real::Buffer(from), Real::Image(to)) => {
+        Operation::Copy(Real::Buffer(from), Real::Layers(to, layers)) => {
             let mut info = CopyBufferToImageInfo::buffer_image(from, to);
             info.regions[0].image_extent = PIXEL;
+            info.regions[0].image_subresource.array_layers = layers;
             builder.copy_buffer_to_image(info)
         }
-        (Real::Image(from), Real::Buffer(to)) => {
+        Operation::Copy(Real::Layers(from, layers), Real::Buffer(to)) => {
             let mut info = CopyImageToBufferInfo::image_buffer(from, to);
             info.regions[0].image_extent = PIXEL;
-            builder.copy_image_to_buffer(info)
+            info.regions[0].image_subresource.array_layers = layers;
+            builder.copy_image_to_buffer(CopyImageToBufferInfo { src_image_layout, ..info })
         }
         // It copies as much as the smaller one has.
-        (Real::Image(from), Real::Image(to)) => builder.copy_image(CopyImageInfo::images(from, to)),
+        Operation::Copy(Real::Layers(from, from_layers), Real::Layers(to, to_layers)) => {
+            let mut info = CopyImageInfo::images(from, to);
+            info.regions[0].src_subresource.array_layers = from_layers;
+            info.regions[0].dst_subresource.array_layers = to_layers;
+            builder.copy_image(CopyImageInfo { src_image_layout, ..info })
+        }
     };
     recorded.unwrap();
 }
@@ -147,6 +180,7 @@ fn buffer(memory: &Arc<StandardMemoryAllocator>, length: usize) -> Subbuffer<[u3
 
 fn image(memory: &Arc<StandardMemoryAllocator>) -> Arc<Image> {
     let (format, usage) = (Format::R32_UINT, ImageUsage::TRANSFER_SRC | ImageUsage::TRANSFER_DST);
-    let info = ImageCreateInfo { format, extent: PIXEL, usage, ..Default::default() };
+    let array_layers = LAYERS as u32;
+    let info = ImageCreateInfo { format, extent: PIXEL, array_layers, usage, ..Default::default() };
     Image::new(memory.clone(), info, Default::default()).unwrap()
 }

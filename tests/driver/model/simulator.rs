@@ -2,7 +2,7 @@
 
 use crate::{
     renderer::{
-        Command::{CopyTo, Fill},
+        Command::{Clear, CopyTo, Fill},
         Renderer,
     },
     support::*,
@@ -16,7 +16,9 @@ use std::{
 use testkit::{Fault, Pace, Simulation};
 use vkstage::vulkano::{
     VulkanError,
-    command_buffer::{CommandBufferSubmitInfo, SemaphoreSubmitInfo, SubmitInfo},
+    command_buffer::{
+        CommandBufferSubmitInfo, CopyImageToBufferInfo, SemaphoreSubmitInfo, SubmitInfo,
+    },
     device::{DeviceOwned, Queue},
     sync::{fence::Fence, semaphore::Semaphore},
 };
@@ -110,6 +112,22 @@ fn destroying_what_unfinished_work_uses_is_a_validation_error() {
     drop(submit(ready.graphics_queue(), &SubmitInfo::default()));
     let messages = format!("{:?}", ready.messages().take());
     assert!(messages.contains("simulated driver found that vkDestroyFence"), "{messages}");
+}
+
+#[test]
+fn a_change_of_layout_from_undefined_wipes_an_image() {
+    let renderer = Renderer::slow();
+    let (queue, depth) = (renderer.ready.graphics_queue(), renderer.depth_image());
+    let seen = renderer.buffer(32);
+    let mut read = commands(&renderer.ready);
+    read.copy_image_to_buffer(CopyImageToBufferInfo::image_buffer(depth.clone(), seen.clone()))
+        .unwrap();
+    let read = read.build().unwrap();
+    for commands in [renderer.record(queue, &[Clear(&depth)]), read] {
+        let command_buffers = vec![CommandBufferSubmitInfo::new(commands)];
+        submit(queue, &SubmitInfo { command_buffers, ..Default::default() }).wait(None).unwrap();
+    }
+    assert_ne!(seen.read().unwrap()[0], 0);
 }
 
 #[test]

@@ -74,6 +74,12 @@ impl Driver {
         machine.pending.len()
     }
 
+    /// Whether a barrier to host reads has run after all the work that has. Vulkan lets the CPU read
+    /// what the GPU wrote only then.
+    pub fn are_writes_visible_to_host(&self) -> bool {
+        !machine().hides_writes_from_host
+    }
+
     /// Takes the record of the calls that can fail, in order.
     pub fn take_calls(&self) -> Vec<&'static str> {
         mem::take(&mut machine().calls)

@@ -92,6 +92,10 @@ impl Simulation {
         while let Some((at, _)) = self.next_to_end().filter(|(_, ends)| *ends <= now) {
             let job = self.pending.remove(at).job;
             self.signalled.extend(&job.signals);
+            for commands in &job.uses {
+                self.hides_writes_from_host |= self.busy.contains(commands);
+                self.hides_writes_from_host &= !self.host_barriers.contains(commands);
+            }
             (job.run)(self);
             CHANGED.notify_all();
         }
@@ -161,6 +165,7 @@ impl Simulation {
         self.signalled.remove(&object);
         self.late_fences.iter_mut().for_each(|late| _ = late.remove(&object));
         self.busy.remove(&object);
+        self.host_barriers.remove(&object);
     }
 }
 

@@ -14,7 +14,8 @@ use winit::window::Window;
 /// A machine to simulate. It sits above the real loader, and renders on the first real GPU.
 ///
 /// Its semaphores are binary, and of what is chained to a submit or a present it keeps only present
-/// fences. Invalid use that only it can see reaches the app as a validation error.
+/// fences. Invalid use that only it can see reaches the app as a validation error. A barrier from
+/// the layout `UNDEFINED` fills the image with rubbish.
 #[derive(Debug, Default)]
 pub struct Simulation {
     // What it is.
@@ -54,6 +55,12 @@ pub struct Simulation {
     pub(crate) signalled: BTreeSet<u64>,
     /// The command buffers that hold more than barriers.
     pub(crate) busy: BTreeSet<u64>,
+    /// The command buffers that hold a barrier to host reads.
+    pub(crate) host_barriers: BTreeSet<u64>,
+    /// Whether work has run since the last of those did.
+    pub(crate) hides_writes_from_host: bool,
+    /// The images that can be filled with rubbish when they are discarded.
+    pub(crate) clearable_images: BTreeSet<u64>,
 
     // What was done to it.
     pub(crate) calls: Vec<&'static str>,

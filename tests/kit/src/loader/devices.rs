@@ -37,6 +37,9 @@ stand_ins! {
     fn vkCreateCommandPool(device: Ptr, info: *const vk::CommandPoolCreateInfo<'_>, allocator: Ptr, out: Ptr) -> vk::Result = |real| {
         real(device, &(*info).queue_family_index(0), allocator, out)
     };
+    fn vkCreateBuffer(device: Ptr, info: *const vk::BufferCreateInfo<'_>, allocator: Ptr, out: Ptr) -> vk::Result = |real| {
+        real(device, &(*info).sharing_mode(vk::SharingMode::EXCLUSIVE), allocator, out)
+    };
     fn vkResetFences(device: Ptr, count: u32, fences: *const u64) -> vk::Result = |real| {
         array(fences, count).into_iter().for_each(|fence| machine().expect_unused("vkResetFences", fence));
         real(device, count, fences)
@@ -62,6 +65,7 @@ stand_ins! {
     fn vkCreateImageView(device: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
     fn vkCreateSemaphore(device: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
     fn vkCreateFence(device: Ptr, info: Ptr, allocator: Ptr, out: Ptr) -> vk::Result;
+    fn vkDestroyBuffer(device: Ptr, buffer: u64, allocator: Ptr);
     fn vkDestroyCommandPool(device: Ptr, pool: u64, allocator: Ptr);
     fn vkDestroyImageView(device: Ptr, view: u64, allocator: Ptr);
 }

@@ -5,6 +5,7 @@
 mod commands;
 mod devices;
 mod gpus;
+mod images;
 mod instances;
 mod queues;
 mod stand_in;
@@ -57,9 +58,17 @@ unsafe impl Loader for SimulatedLoader {
 }
 
 fn all() -> impl Iterator<Item = (&'static str, *const ())> {
-    [instances::ALL, gpus::ALL, devices::ALL, commands::ALL, queues::ALL, swapchains::ALL]
-        .concat()
-        .into_iter()
+    [
+        instances::ALL,
+        gpus::ALL,
+        devices::ALL,
+        commands::ALL,
+        images::ALL,
+        queues::ALL,
+        swapchains::ALL,
+    ]
+    .concat()
+    .into_iter()
 }
 
 fn find(name: &CStr) -> Option<(&'static str, Function)> {

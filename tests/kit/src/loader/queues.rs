@@ -118,6 +118,12 @@ fn submit(queue: vk::Queue, batches: impl Iterator<Item = Batch>, fence: vk::Fen
     vk::Result::SUCCESS
 }
 
+/// The device whose loss a submit reports. MoltenVK answers one with no batch and no fence with
+/// success, without a look at the device (`MVKQueue::submit`).
+fn device_asked(queue: vk::Queue, batch_count: u32, fence: vk::Fence) -> vk::Device {
+    if batch_count == 0 && fence.is_null() { vk::Device::null() } else { of(queue).device }
+}
+
 /// Waits for the jobs that signal `fences`, and returns the time-out for the real wait.
 fn wait_for_fences(device: vk::Device, fences: &[u64], all: bool, timeout: u64) -> Option<u64> {
     let are_signalled = |machine: &crate::Simulation| {
@@ -158,15 +164,15 @@ stand_ins! {
         *out = make_up(Queue { device, family: (*info).queue_family_index, index: (*info).queue_index, real: *out });
     };
 
-    #[on(of(queue).device)]
+    #[on(device_asked(queue, count, fence))]
     fn vkQueueSubmit(queue: vk::Queue, count: u32, infos: *const vk::SubmitInfo<'_>, fence: vk::Fence) -> vk::Result = |_| {
         submit(queue, array(infos, count).iter().map(|info| Batch::new(info)), fence)
     };
-    #[on(of(queue).device)]
+    #[on(device_asked(queue, count, fence))]
     fn vkQueueSubmit2(queue: vk::Queue, count: u32, infos: *const vk::SubmitInfo2<'_>, fence: vk::Fence) -> vk::Result = |_| {
         submit(queue, array(infos, count).iter().map(|info| Batch::from_second_version(info)), fence)
     };
-    #[on(of(queue).device)]
+    #[on(device_asked(queue, count, fence))]
     fn vkQueueSubmit2KHR(queue: vk::Queue, count: u32, infos: *const vk::SubmitInfo2<'_>, fence: vk::Fence) -> vk::Result = |_| {
         submit(queue, array(infos, count).iter().map(|info| Batch::from_second_version(info)), fence)
     };

@@ -58,6 +58,8 @@ impl Simulation {
     fn undress(&self, info: &mut vk::SwapchainCreateInfoKHR<'_>) {
         let [real, _] = self.offered;
         info.image_sharing_mode = vk::SharingMode::EXCLUSIVE;
+        // A discarded image is cleared to rubbish.
+        info.image_usage |= vk::ImageUsageFlags::TRANSFER_DST;
         if self.gpus[self.device_gpu].present_modes.is_some() {
             info.present_mode = vk::PresentModeKHR::FIFO;
         }
@@ -131,8 +133,9 @@ stand_ins! {
         machine.sole_swapchain = machine.sole_swapchain.map(|sole| if sole == swapchain { 0 } else { sole });
         real(device, swapchain, allocator);
     };
-    fn vkGetSwapchainImagesKHR(device: Ptr, swapchain: vk::SwapchainKHR, count: *mut u32, out: Ptr) -> vk::Result = |real| {
+    fn vkGetSwapchainImagesKHR(device: Ptr, swapchain: vk::SwapchainKHR, count: *mut u32, out: *mut u64) -> vk::Result = |real| {
         let result = real(device, swapchain, count, out);
+        machine().clearable_images.extend(array(out, if out.is_null() { 0 } else { *count }));
         machine().swapchain(swapchain).images = *count;
         result
     };
