@@ -55,7 +55,7 @@ fn run(arguments: &[&str], began: Instant) -> Result {
             instructions::filling_child(way.parse()?, buffers.parse()?, frames.parse()?)
         }
         ["--child", "input", name] => input::child(name),
-        ["--child", "minimise"] => minimised::child(),
+        ["--child", "minimise", has_vsync] => minimised::child(has_vsync.parse()?),
         ["--child", "time", program, frames] => wall_clock::child(program, frames.parse()?, began),
         _ => report(arguments),
     }

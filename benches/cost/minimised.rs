@@ -19,7 +19,7 @@ use std::{
     time::{Duration, Instant},
 };
 use vkstage::{App, Control, Frame};
-use vulkano::command_buffer::ClearColorImageInfo;
+use vulkano::{command_buffer::ClearColorImageInfo, swapchain::PresentMode};
 use winit::window::Window;
 
 /// How long the window is given to appear or to go.
@@ -32,28 +32,33 @@ static FRAMES: AtomicU32 = AtomicU32::new(0);
 pub fn report() -> Result {
     println!("an app that draws all the time: share of a core, and frames a second");
     if process::has_programs("  X11", &[("Xvfb", "xvfb"), ("openbox", "openbox")]) {
-        row("X11", &Desktop::openbox()?)?;
+        row("X11", &Desktop::openbox()?, true)?;
     }
     if process::has_programs("  Wayland", &[("weston", "weston")]) {
-        row("Wayland", &Desktop::weston()?)?;
+        let weston = Desktop::weston()?;
+        row("Wayland", &weston, true)?;
+        row("Wayland, vsync off", &weston, false)?;
     }
     Ok(())
 }
 
-fn row(title: &str, desktop: &Desktop) -> Result {
+fn row(title: &str, desktop: &Desktop, has_vsync: bool) -> Result {
     let mut command = Command::new(env::current_exe()?);
-    desktop.host(command.args(["--child", "minimise"]));
+    desktop.host(command.args(["--child", "minimise", &has_vsync.to_string()]));
     let line = Background::start(&mut command)?.first_line().ok_or("the app ended early")?;
     let [shown, shown_rate, minimised, minimised_rate] = process::figures(&line)?;
-    print!("  {title:10}shown {shown:6.2}% {shown_rate:6.1}");
+    print!("  {title:20}shown {shown:6.2}% {shown_rate:6.1}");
     println!("     minimised {minimised:6.3}% {minimised_rate:6.1}");
     Ok(())
 }
 
 /// Prints the share and the frame rate while shown and while minimised, and runs on.
-pub fn child() -> Result {
+pub fn child(has_vsync: bool) -> Result {
     vkstage::run(|event_loop| {
-        let (_, presenter) = programs::set_up_vkstage(event_loop)?;
+        let (_, mut presenter) = programs::set_up_vkstage(event_loop)?;
+        if !has_vsync {
+            presenter.set_present_modes([PresentMode::Mailbox]);
+        }
         let window = presenter.window().ok_or("no window")?.clone();
         // Another thread measures, so that measuring never wakes the loop.
         thread::spawn(|| println!("{}", watch(window).unwrap_or_else(|error| error.to_string())));
