@@ -19,7 +19,7 @@ const ROUNDS: usize = 5;
 const WARM_UP: u32 = 6;
 const FRAMES: u32 = 30;
 
-const ROWS: [(&str, Scene, Way); 10] = [
+const ROWS: [(&str, Scene, Way); 11] = [
     ("plain frames", Scene::Plain, Way::Recorded),
     ("an upload in each", Scene::Upload, Way::Recorded),
     ("two windows", Scene::TwoWindows, Way::Recorded),
@@ -28,6 +28,7 @@ const ROWS: [(&str, Scene, Way); 10] = [
     ("a rebuild in each", Scene::Rebuild, Way::Recorded),
     ("a simulation that ping-pongs", Scene::Beside(Job::PingPong), Way::Recorded),
     ("the same, with the step first", Scene::Beside(Job::PingPong), Way::JobFirst),
+    ("the same, drawing the newest", Scene::Beside(Job::PingPongNewest), Way::JobFirst),
     ("independent compute", Scene::Beside(Job::Independent), Way::Recorded),
     ("streaming uploads", Scene::Beside(Job::Streaming), Way::Recorded),
 ];

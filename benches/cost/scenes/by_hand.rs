@@ -6,7 +6,7 @@ use crate::Result;
 use std::{cell::RefCell, rc::Rc, sync::Arc};
 use vkstage::PresentOptions;
 use vulkano::{
-    command_buffer::PrimaryCommandBufferAbstract,
+    command_buffer::{PrimaryAutoCommandBuffer, PrimaryCommandBufferAbstract},
     image::{Image, view::ImageView},
     swapchain::{self, Surface, Swapchain, SwapchainCreateInfo, SwapchainPresentInfo},
     sync::{GpuFuture, future::FenceSignalFuture},
@@ -62,6 +62,12 @@ fn views(images: Vec<Arc<Image>>) -> Result<Vec<Arc<ImageView>>> {
     images.into_iter().map(|image| Ok(ImageView::new_default(image)?)).collect()
 }
 
+#[expect(clippy::arc_with_non_send_sync, reason = "vulkano shares a fence only in an `Arc`")]
+fn start(job: Arc<PrimaryAutoCommandBuffer>, work: &Work) -> Result<Done> {
+    let started = job.execute(work.other_queue.clone())?.boxed();
+    Ok(Arc::new(started.then_signal_fence_and_flush()?))
+}
+
 impl Target {
     #[expect(clippy::arc_with_non_send_sync, reason = "vulkano shares a fence only in an `Arc`")]
     fn draw(&mut self) -> Result {
@@ -75,23 +81,26 @@ impl Target {
             done.wait(None)?;
         }
         let (index, _, acquired) = swapchain::acquire_next_image(self.swapchain.clone(), None)?;
-        let job = work.build_job()?;
+        let mut job = work.build_job()?;
+        // This frame reads what its job writes, so the job runs while the frame is recorded.
+        if let Some(job) = job.take_if(|_| work.scene == Scene::Beside(Job::PingPongNewest)) {
+            self.last_job = Some(start(job, work)?);
+        }
         let commands = work.build_frame(self.views[index as usize].image(), *slot)?;
 
+        // A vulkano future cannot lead to both a job and a frame, so the CPU orders the two. It has
+        // recorded the frame by now, so these waits cost next to nothing.
+        if let Some(last_job) = self.last_job.take() {
+            last_job.wait(None)?;
+        }
         if let Some(job) = job {
-            // A vulkano future cannot lead to both a job and a frame, so the CPU orders the two. It
-            // has recorded both by now, so these waits cost next to nothing.
-            if let Some(last_job) = self.last_job.take() {
-                last_job.wait(None)?;
-            }
             // This job overwrites the state that the last frame reads.
             if work.scene == Scene::Beside(Job::PingPong)
                 && let Some(last_frame) = self.last.take()
             {
                 last_frame.wait(None)?;
             }
-            let started = job.execute(work.other_queue.clone())?.boxed();
-            self.last_job = Some(Arc::new(started.then_signal_fence_and_flush()?));
+            self.last_job = Some(start(job, work)?);
         }
         let mut before = match self.last.take() {
             Some(last) => last.join(acquired).boxed(),

@@ -1,5 +1,5 @@
 //! Work outside the frames: one job on the other queue for each frame, and what the frame takes from
-//! the jobs. Frame N can run beside job N, because it reads only what job N - 1 wrote.
+//! the jobs. In every scene, a frame can run beside one of the jobs.
 
 use super::work::{Commands, buffer};
 use crate::Result;
@@ -18,6 +18,8 @@ pub enum Job {
     /// Makes a simulation's next state from its last, in two buffers that swap roles. Frames read
     /// the last state.
     PingPong,
+    /// The same simulation, but each frame reads the state that its own job has just made.
+    PingPongNewest,
     /// Writes a buffer that no frame uses.
     Independent,
     /// Uploads a new texture, which the next frame reads.
@@ -26,7 +28,7 @@ pub enum Job {
 
 pub struct Jobs {
     pub job: Job,
-    /// The frame reads the first, and the job writes the second.
+    /// In each pair, the last job wrote the first, and this frame's job writes the second.
     states: RefCell<[Subbuffer<[u32]>; 2]>,
     textures: RefCell<[Option<Arc<Image>>; 2]>,
     /// Where a frame copies what it reads.
@@ -41,7 +43,7 @@ impl Jobs {
 
     /// Makes what the last job wrote the thing to read. Call it at the start of each frame.
     pub fn advance(&self) {
-        if self.job == Job::PingPong {
+        if matches!(self.job, Job::PingPong | Job::PingPongNewest) {
             self.states.borrow_mut().reverse();
         }
         self.textures.replace_with(|[_, last]| [last.take(), None]);
@@ -49,7 +51,7 @@ impl Jobs {
 
     pub fn record_job(&self, commands: &mut Commands, ready: &Ready, queue: &Arc<Queue>) -> Result {
         match self.job {
-            Job::PingPong => {
+            Job::PingPong | Job::PingPongNewest => {
                 let [last, next] = self.states.borrow().clone();
                 commands.copy_buffer(CopyBufferInfo::buffers(last, next))?
             }
@@ -74,12 +76,16 @@ impl Jobs {
 
     pub fn record_use(&self, commands: &mut Commands) -> Result {
         let drawn = self.drawn.clone();
-        if self.job == Job::PingPong {
-            commands
-                .copy_buffer(CopyBufferInfo::buffers(self.states.borrow()[0].clone(), drawn))?;
-        } else if let [Some(texture), _] = self.textures.borrow().clone() {
-            commands.copy_image_to_buffer(CopyImageToBufferInfo::image_buffer(texture, drawn))?;
-        }
+        let [last, newest] = self.states.borrow().clone();
+        match (self.job, self.textures.borrow()[0].clone()) {
+            (Job::PingPong, _) => commands.copy_buffer(CopyBufferInfo::buffers(last, drawn))?,
+            (Job::PingPongNewest, _) => {
+                commands.copy_buffer(CopyBufferInfo::buffers(newest, drawn))?
+            }
+            (_, Some(texture)) => commands
+                .copy_image_to_buffer(CopyImageToBufferInfo::image_buffer(texture, drawn))?,
+            (_, None) => commands,
+        };
         Ok(())
     }
 }
