@@ -1,12 +1,12 @@
 //! Frames as chains of vulkano's `GpuFuture`s.
 //!
-//! Use a chain only for a library that takes a future and gives one back, such as
-//! `egui_winit_vulkano`, or while moving such code over. A frame's own [passes](crate::frames) do
-//! all else, with none of the caveats on this page.
+//! Use a chain only for a library that takes a future and gives one back, or while moving such code
+//! over. A frame's own command buffers and [`Ready::submit`](crate::Ready::submit) do everything else,
+//! with none of the limits on this page. Even [egui](crate::recipes::egui) needs no chain.
 //!
 //! A [`Frame`](crate::Frame) is a `GpuFuture`, and [`present`](crate::Presenter::present) takes any
-//! chain of command buffers, joins, semaphores and fences that starts from it. The frame's own
-//! passes run first. Chaining moves the frame, so clone the view before that:
+//! chain of command buffers, joins, semaphores and fences that starts from it. The frame's own command
+//! buffers run first. Chaining moves the frame, so clone the view before that:
 //!
 //! ```
 //! # use std::sync::Arc;
@@ -35,54 +35,91 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! To wait for work on another queue, end that with `then_signal_semaphore_and_flush`, and
-//! `frame.join` it. The chain must end on a family that may use the image, and must not present it.
+//! To wait for work on another queue, end that work with `then_signal_semaphore_and_flush`, and give it
+//! to `frame.join`. The chain must end on a queue family that may use the image, and must not present
+//! the image itself.
+//!
+//! With [`run`](crate::run), write [`App::draw`](crate::App::draw) in place of `render`. It takes the
+//! frame by value, and returns the chain to present:
+//!
+//! ```
+//! use vkstage::{App, Control, Frame, vulkano::sync::GpuFuture};
+//!
+//! # struct Overlay;
+//! # impl Overlay {
+//! #     fn draw_after(&self, before: impl GpuFuture + 'static) -> Box<dyn GpuFuture> { before.boxed() }
+//! # }
+//! struct Editor {
+//!     overlay: Overlay,
+//! }
+//!
+//! impl App for Editor {
+//!     type Error = Box<dyn std::error::Error>;
+//!
+//!     fn draw(&mut self, frame: Frame, _: &mut Control) -> Result<impl GpuFuture + 'static, Self::Error> {
+//!         let scene = frame.record()?;
+//!         Ok(self.overlay.draw_after(frame))
+//!     }
+//! }
+//! ```
 //!
 //! # The parts that vulkano submits
 //!
-//! The presenter submits and checks the last part of a chain. vulkano 0.35 submits the earlier parts
-//! itself: all that comes before a `then_signal_semaphore`, a `then_signal_fence`, a `flush` or a
-//! join with a semaphore. It also submits a chain that the app drops, with the frame's own passes.
-//! Those parts behave as they do without vkstage:
+//! The presenter submits and checks the last part of a chain. vulkano 0.35 submits the *early parts*
+//! itself: everything before a `then_signal_semaphore`, a `then_signal_fence`, a `flush` or a join with
+//! a semaphore. If the app drops a chain, vulkano submits all of it, after the frame's own command
+//! buffers. What vulkano submits behaves as it does without vkstage:
 //!
-//! - **Before a signal, the last command buffer is not checked.** Hold no `read` or `write` guard on
+//! - **The last command buffer before a signal is not checked.** Hold no `read` or `write` guard on
 //!   what it uses.
-//! - **Their queue family is not checked.** One that writes the image on a family that does not
-//!   [share](crate::PresentOptions::shared_with) it goes unnoticed.
-//! - **Their waits have no time-out.** Dropping such a chain on a GPU that has hung never ends.
-//! - **A flush or a drop panics if vulkano refuses an access**, as when it writes a buffer that a
-//!   frame in flight reads. Leave the flushing to `present`, which waits for that frame. If a later
-//!   part ends in a fence, vulkano drops the chain up to that fence, and `present` fails. That is
-//!   what happens to an upload, two command buffers and a fence: leave the fence out.
-//! - **A refusal cannot unlock them.** They run, and later frames may use their resources, but the
-//!   CPU can no longer borrow those buffers. A `SubbufferAllocator` hands such a buffer out again, so
-//!   replace it. Parts that end in a fence are unlocked.
-//! - **A refusal in one of them can spoil a semaphore**, and so can dropping `frame.join(upload)`.
-//!   The semaphore goes back to vulkano's pool signalled, and its next use is invalid. Join
-//!   semaphores to the frame before its first command buffer, and present what you have joined.
+//! - **An early part's queue family is not checked.** Nothing notices if it writes the image on a
+//!   family that does not [share](crate::PresentOptions::shared_with) the image.
+//! - **Dropping a chain waits for the GPU, with no time-out.** On a GPU that has hung, it never ends.
+//! - **A flush or a drop panics if vulkano refuses an access**, as when the chain writes a buffer that
+//!   a frame in flight reads. Leave the flushing to `present`, which waits for that frame and tries
+//!   again. It cannot try again if a fence follows the refused part, because vulkano has then dropped
+//!   the chain up to that fence. So end a chain without a fence.
 //! - **A fence straight after a semaphore is never signalled**, and dropping it hangs. Put a command
 //!   buffer between `then_signal_semaphore` and `then_signal_fence`, or leave the fence out.
-//! - **An image's first command buffer must be the first to run**, because it holds the change of
-//!   layout. If it is refused, the presenter makes up for it only in the last part of a later chain.
-//!   A frame's own passes are built after its chain. So if they share a new image, the chain may not
-//!   see what they draw to it in that one frame, and a warning is logged. One with several mip
-//!   levels or layers is refused. Swapchain images are free of this rule.
+//! - **A semaphore that nothing waits on is spoiled.** It goes back to vulkano's pool signalled, and
+//!   its next use is invalid. That happens if the app drops `frame.join(upload)`, or if vulkano refuses
+//!   the early part that waits. Join semaphores to the frame before its first command buffer, and
+//!   present what you have joined.
 //!
-//! # What the presenter has to guess
+//! # New images
 //!
-//! vulkano does not say which work holds a busy resource, so for a chain the presenter goes by these
-//! rules:
+//! A frame's own command buffers are built after the chain's. So if both use a
+//! [new image](crate::frames#new-images), the chain wipes what the frame drew to it in that one frame,
+//! and a warning is logged. Swapchain images are free of this.
 //!
-//! - If a frame in flight uses the resource, in any window, frames are the only holders. So join any
-//!   other queue's work that still reads it.
-//! - Otherwise, if the chain waits on any semaphore of the app's, that is the join.
-//! - Otherwise it waits for the other queues.
+//! If an image's first command buffer never runs, the presenter makes up for that in the last part of a
+//! chain, but not in an early part. Clearing each new image with `Ready::submit` avoids both troubles.
 //!
-//! Each resource that joined work holds costs one more pass over all the frame's resources. For an
-//! upload of hundreds, wait for its fence and do not join it.
+//! # Who holds a resource
 //!
-//! Nor does vulkano say whether it is the CPU that holds a busy buffer, so the presenter looks after
-//! its last wait, just before it submits. Another thread must not take a guard in that moment.
+//! vulkano does not say which work holds a resource that the last part needs, so the presenter goes by
+//! these rules:
 //!
-//! A refused chain costs a new swapchain. With `panic = "abort"` it is leaked too, since vulkano would
-//! submit it as it is dropped.
+//! - If a frame or a submission in flight uses the resource, the chain is ordered after that work. Join
+//!   any work of your own on another queue that still reads it.
+//! - Otherwise, if the chain waits on any semaphore of the app's, that is taken for the join.
+//! - Otherwise `present` waits until the other queues are idle.
+//!
+//! The last part is checked again for each resource that joined work holds. For an upload of hundreds
+//! of resources, use `Ready::submit`.
+//!
+//! The presenter looks for a `read` or `write` guard on a busy buffer just before it submits the last
+//! part. Another thread must not take a guard between that look and the submission.
+//!
+//! Only its own presenter can unlock a chain that has finished, as its `acquire` and `wait_idle` do.
+//! Until then the CPU cannot use the chain's buffers, and `Ready::submit` cannot write a mapped buffer
+//! that the chain read.
+//!
+//! # After a refusal
+//!
+//! A refused chain costs a new swapchain. With `panic = "abort"` the chain is also leaked, since vulkano
+//! would submit it as it is dropped.
+//!
+//! Its early parts have run, and later frames may use their resources. But unless a part ends in a
+//! fence, its buffers stay locked, and the CPU can never borrow them again. A `SubbufferAllocator` would
+//! hand such a buffer out again, so replace the allocator.

@@ -197,7 +197,8 @@ impl<Kind> Ready<Kind> {
     ///
     /// Inside the closure, `?` takes any error. Create a resource that queues of two families use with
     /// [`sharing_between`](crate::sharing_between). Like `present`, this call
-    /// [waits for earlier work](crate::frames#when-the-cpu-waits) in rare cases.
+    /// [waits for earlier work](crate::frames#when-the-cpu-waits) if it writes a mapped buffer that the
+    /// earlier work only reads, or uses one that the earlier work writes only in part.
     ///
     /// # Errors
     ///

@@ -1,11 +1,9 @@
 //! Decides about each use of a resource in one batch.
 
-use super::{
-    batch::Answer,
-    resource_use::ResourceUse,
-    tracker::{Horizon, State, Tracker},
+use super::{batch::Answer, resource_use::ResourceUse, sequence::Sequence};
+use crate::plan::access::{
+    Access, Holder, LockTable, OtherUsers, QueueIndex, Resource, ResourceMap, Verdict,
 };
-use crate::plan::access::{Access, Holder, OtherUsers, Resource, ResourceMap, Verdict};
 use std::{collections::HashMap, ops::Range};
 
 /// What the maker of a submission knows about a use, beyond what the tracker does.
@@ -72,11 +70,9 @@ impl Findings {
 
 /// All that a decision rests on.
 pub(super) struct Checks<'a> {
-    pub tracker: &'a Tracker,
-    pub state: &'a State,
-    /// The batch's own submission and queue.
-    pub own: Holder,
-    pub horizon: &'a Horizon,
+    pub sequence: &'a Sequence<'a>,
+    /// The batch's queue.
+    pub queue: QueueIndex,
     /// The images that the submission has taken out of their first layout itself.
     pub prepared_images: &'a [Resource],
 }
@@ -104,7 +100,7 @@ impl Checks<'_> {
             return decision;
         }
         // The newest comes first, as following it may cover the others.
-        let locks = self.tracker.locks();
+        let locks = self.sequence.tracker.locks();
         let unordered = locks.holders_in_the_way(access).filter(|&it| !self.follows(it)).max();
         unordered.map_or(decision, Decision::Follow)
     }
@@ -115,13 +111,19 @@ impl Checks<'_> {
         if access.range.clone().all(|one| findings.has_first_use_of(access.resource, one)) {
             return Decision::Grant;
         }
-        let others = match self.tracker.queues() {
+        let others = match self.sequence.tracker.queues() {
             _ if resource_use.is_mapped() => OtherUsers::Cpu,
             [_] => OtherUsers::SameQueue,
             _ => OtherUsers::OtherQueues,
         };
-        match self.tracker.locks().judge(access, others) {
+        let locks = self.sequence.tracker.locks();
+        match locks.judge(access, others) {
             Verdict::Free => Decision::LetVulkanoCheck,
+            // vulkano checks nothing in the last command buffer before a fence. So the app can have put
+            // a read behind our work on that work's queue, and this write must follow that read too.
+            Verdict::OnlyOurs if access.is_write && self.changes_queue(access, &locks) => {
+                Decision::Inspect
+            }
             Verdict::OnlyOurs => Decision::Grant,
             // Another thread could take a guard just after a look at the record. So vulkano is left
             // to refuse the batch, which is tried again once our own work has let go.
@@ -130,18 +132,25 @@ impl Checks<'_> {
         }
     }
 
+    /// Whether earlier work on another queue is in the way, and this submission has not yet passed it.
+    fn changes_queue(&self, access: &Access, locks: &LockTable) -> bool {
+        let holders = || locks.holders_in_the_way(access);
+        holders().any(|holder| holder.queue != self.queue)
+            && holders().all(|holder| holder.submission != self.sequence.ticket.id)
+    }
+
     fn is_built_too_early(&self, resource_use: &ResourceUse<'_>) -> bool {
         resource_use.is_first_use()
             && self.prepared_images.contains(&resource_use.access.resource)
-            && self.state.history.has_prepared_any_of(&resource_use.access)
+            && self.sequence.state.history.has_prepared_any_of(&resource_use.access)
     }
 
     /// Whether the batch already comes after the work of `holder`.
     fn follows(&self, holder: Holder) -> bool {
         let Holder { submission, queue } = holder;
-        let follows_on = |queue| queue == self.own.queue || submission < self.horizon[queue];
-        submission == self.own.submission
+        let follows_on = |queue| queue == self.queue || submission < self.sequence.horizon[queue];
+        submission == self.sequence.ticket.id
             || follows_on(queue)
-            || self.state.in_flight.get(&submission).is_some_and(|it| follows_on(it.queue))
+            || self.sequence.state.in_flight.get(&submission).is_some_and(|it| follows_on(it.queue))
     }
 }

@@ -41,6 +41,7 @@ mod history;
 mod lock_state;
 mod refusal;
 mod resource_use;
+mod sequence;
 mod sharing;
 mod submission;
 mod submitter;

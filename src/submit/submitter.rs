@@ -1,29 +1,23 @@
-//! One submission, while it is being made.
+//! One submission, while it is being made: checks each batch, meets its needs, and submits it.
 
 use super::{
-    barriers::BarrierCommands,
     batch::{self, Batch},
     checks::{Checks, Decision, Findings, Permission},
     command_list::QueueBatch,
     lock_state::LockState,
     refusal::Refusal,
     resource_use::ResourceUse,
+    sequence::Sequence,
     sync,
-    tracker::{Horizon, RawBatch, State, Tracker},
-    work::{Ticket, Work},
+    tracker::Tracker,
+    work::Ticket,
 };
 use crate::{
     CallError,
     driver::call::During,
-    plan::access::{Access, Holder, QueueIndex, Resource},
+    plan::access::{Access, QueueIndex, Resource},
 };
-use ash::vk;
-use smallvec::{SmallVec, smallvec};
-use std::{
-    collections::{BTreeSet, btree_map::Entry},
-    mem,
-    sync::{Arc, MutexGuard},
-};
+use std::{collections::BTreeSet, mem, sync::Arc};
 use vulkano::{
     Validated, VulkanError, VulkanObject,
     command_buffer::{SemaphoreSubmitInfo, SubmitInfo},
@@ -44,39 +38,19 @@ type Permissions<'a> = &'a dyn Fn(&ResourceUse<'_>) -> Permission;
 /// with a new image is also the first to be submitted, whatever other threads do.
 #[must_use = "finish it"]
 pub(crate) struct Submitter<'a> {
-    tracker: &'a Tracker,
-    state: MutexGuard<'a, State>,
-    ticket: Ticket,
-    work: Work,
-    /// The queue of the last batch.
-    last_queue: Option<QueueIndex>,
-    /// For the next batch to wait on.
-    waits: SmallVec<[Arc<Semaphore>; 2]>,
-    /// What the next batch comes after, given those waits.
-    horizon: Horizon,
+    sequence: Sequence<'a>,
+    /// The images that it has taken out of their first layout itself.
     prepared_images: Vec<Resource>,
-    writes_mapped_memory: bool,
 }
 
 impl<'a> Submitter<'a> {
     pub fn new(tracker: &'a Tracker) -> Self {
-        let mut state = tracker.state();
-        Self {
-            tracker,
-            ticket: state.new_ticket(),
-            state,
-            work: Work::default(),
-            last_queue: None,
-            waits: SmallVec::new(),
-            horizon: smallvec![0; tracker.queues().len()],
-            prepared_images: Vec::new(),
-            writes_mapped_memory: false,
-        }
+        Self { sequence: Sequence::new(tracker), prepared_images: Vec::new() }
     }
 
     /// Whether the driver has been given anything. Until then it may be dropped unfinished.
     pub fn has_begun(&self) -> bool {
-        self.last_queue.is_some() || !self.work.waited_on.is_empty()
+        self.sequence.has_begun()
     }
 
     /// Has the next batch wait on `semaphore`.
@@ -85,7 +59,7 @@ impl<'a> Submitter<'a> {
     ///
     /// It is the device's, has a signal pending and no wait, and outlives the submission.
     pub unsafe fn wait_on(&mut self, semaphore: Arc<Semaphore>) {
-        self.waits.push(semaphore);
+        self.sequence.waits.push(semaphore);
     }
 
     /// Submits a batch if every use in it is safe. The tracker unlocks its resources later.
@@ -100,7 +74,7 @@ impl<'a> Submitter<'a> {
     ) -> Result<(), Refusal<'b>> {
         // SAFETY: the command buffers were checked against the queue, and the work keeps them.
         unsafe { self.submit_info(batch.queue(), batch.info(), permissions) }?;
-        self.work.commands.extend(batch.commands().iter().cloned());
+        self.sequence.work.commands.extend(batch.commands().iter().cloned());
         Ok(())
     }
 
@@ -119,7 +93,7 @@ impl<'a> Submitter<'a> {
     ) -> Result<(), Refusal<'b>> {
         // SAFETY: the caller's promise.
         unsafe { self.submit_info(queue, info, permissions) }?;
-        self.work.is_unlocked_by_owner = true;
+        self.sequence.work.is_unlocked_by_owner = true;
         Ok(())
     }
 
@@ -133,9 +107,16 @@ impl<'a> Submitter<'a> {
         queue: &Arc<Queue>,
         image: &Image,
     ) -> Result<(), CallError> {
-        let (queue, layers) = (self.move_to(queue)?, 0..u64::from(image.array_layers()));
+        let (queue, layers) = (self.sequence.move_to(queue)?, 0..u64::from(image.array_layers()));
         // SAFETY: the caller's promise.
-        unsafe { self.change_layout(queue, image, &Vec::from_iter(layers), SubmitInfo::default()) }
+        unsafe {
+            self.sequence.change_layout(
+                queue,
+                image,
+                &Vec::from_iter(layers),
+                SubmitInfo::default(),
+            )
+        }
     }
 
     /// Ends the submission, and enters it in the tracker. If it has no batch, it goes to `queue`.
@@ -145,23 +126,12 @@ impl<'a> Submitter<'a> {
     ///
     /// `signal` is the device's, is unsignalled by then, and outlives the submission.
     pub unsafe fn finish(
-        mut self,
+        self,
         queue: &Arc<Queue>,
         signal: Option<&Semaphore>,
     ) -> Result<Ticket, CallError> {
-        let (queue, barrier) = match self.prepare_end(queue) {
-            Ok(end) => end,
-            Err(error) => {
-                self.tracker.abandon(self.state, self.ticket.id, self.work);
-                return Err(error);
-            }
-        };
-        let signals = signal.into_iter().chain(self.work.end_signals.iter().map(|it| &**it));
-        let signals: SmallVec<[_; 4]> = signals.map(Semaphore::handle).collect();
-        let last = RawBatch { waits: &self.waits, commands: barrier.as_slice(), signals: &signals };
-        // SAFETY: the caller's promise. The work keeps the other semaphores and the tracker keeps the
-        // barrier, and each batch has come after the one before it.
-        unsafe { self.tracker.enter(self.state, self.ticket, self.work, queue, last) }
+        // SAFETY: the caller's promise.
+        unsafe { self.sequence.finish(queue, signal) }
     }
 
     /// Finishes a submission whose batch was refused, if anything of it has reached the driver.
@@ -182,7 +152,7 @@ impl<'a> Submitter<'a> {
         info: &'b SubmitInfo,
         permissions: Permissions<'_>,
     ) -> Result<(), Refusal<'b>> {
-        let queue = self.move_to(on)?;
+        let queue = self.sequence.move_to(on)?;
         let mut findings = Findings::default();
         loop {
             self.pool_a_fence()?;
@@ -194,7 +164,7 @@ impl<'a> Submitter<'a> {
                 uses.extend((permission != Permission::Granted).then_some(resource_use));
                 last.answer()
             };
-            let waits = self.waits.iter().cloned().map(SemaphoreSubmitInfo::new);
+            let waits = self.sequence.waits.iter().cloned().map(SemaphoreSubmitInfo::new);
             // SAFETY: the caller's promise, and `Checks` grants only what is ordered after all other
             // users. None of our locks is given up meanwhile, since the device's lock is held.
             let error = match unsafe { Batch::submit(on, info, waits, &mut answer) } {
@@ -231,14 +201,14 @@ impl<'a> Submitter<'a> {
         findings: &mut Findings,
     ) -> Result<(), CallError> {
         self.pool_a_fence()?;
-        let semaphore = self.spare_semaphore()?;
-        let uses = batch::list_uses(&self.tracker.queues()[queue], info, &semaphore);
-        self.state.spare_semaphores.push(semaphore);
+        let semaphore = self.sequence.spare_semaphore()?;
+        let uses = batch::list_uses(&self.sequence.tracker.queues()[queue], info, &semaphore);
+        self.sequence.state.spare_semaphores.push(semaphore);
         findings.first_uses.clear();
         for resource_use in &uses {
             loop {
                 match self.checks(queue).decide(resource_use, permissions(resource_use), findings) {
-                    Decision::Follow(holder) => self.follow(holder)?,
+                    Decision::Follow(holder) => self.sequence.follow(holder)?,
                     Decision::Inspect => {
                         let decision = self.inspect(queue, info, resource_use, findings)?;
                         findings.settled.insert(resource_use.access.clone(), decision);
@@ -252,7 +222,7 @@ impl<'a> Submitter<'a> {
         Ok(())
     }
 
-    /// Settles a use of a resource that the CPU cannot hold, from vulkano's record of it.
+    /// Settles a use that no guard of the CPU's can be in the way of, from vulkano's record of it.
     fn inspect(
         &mut self,
         queue: QueueIndex,
@@ -264,144 +234,50 @@ impl<'a> Submitter<'a> {
         let Some(record) = LockState::of(resource_use) else {
             return Ok(Decision::LetVulkanoCheck);
         };
-        let our_weight = self.tracker.locks().weight_in_the_way(access);
+        let our_weight = self.sequence.tracker.locks().weight_in_the_way(access);
         let mut new = if resource_use.is_first_use() { Vec::new() } else { record.in_first_layout };
         if our_weight == 0 && new.is_empty() {
             return Ok(Decision::LetVulkanoCheck);
         }
         // The app's own work holds it too, and nothing says on which queue.
         if record.gpu_weight > our_weight && !mem::replace(&mut findings.follows_all_queues, true) {
-            let mut others = (0..self.tracker.queues().len()).filter(|&other| other != queue);
-            others.try_for_each(|other| self.follow_queue(other))?;
+            let mut others =
+                (0..self.sequence.tracker.queues().len()).filter(|&other| other != queue);
+            others.try_for_each(|other| self.sequence.follow_queue(other))?;
         }
         // A swapchain image left its first layout when it was first acquired.
         if let Some(image) = image.filter(|_| !new.is_empty() && !resource_use.is_of_swapchain()) {
-            let prepared = self.state.history.prepared(access.resource);
+            let prepared = self.sequence.state.history.prepared(access.resource);
             new.retain(|&one| {
                 !prepared.contains(&one) && !findings.has_first_use_of(access.resource, one)
             });
             if !new.is_empty() {
                 // SAFETY: no work has used these subresources, and `info` holds the image.
-                unsafe { self.change_layout(queue, image, &new, info.clone()) }?;
-                self.state.history.prepared(access.resource).extend(new);
+                unsafe { self.sequence.change_layout(queue, image, &new, info.clone()) }?;
+                self.sequence.state.history.prepared(access.resource).extend(new);
                 self.prepared_images.push(access.resource);
-                self.hold(&Access { is_write: true, ..access.clone() }, queue, 0);
+                self.sequence.hold(&Access { is_write: true, ..access.clone() }, queue, 0);
             }
         }
         Ok(Decision::Grant)
     }
 
-    /// # Safety
-    ///
-    /// The image is the device's, and no work has used the subresources. It outlives the submission,
-    /// or `keeper` holds it.
-    unsafe fn change_layout(
-        &mut self,
-        queue: QueueIndex,
-        image: &Image,
-        subresources: &[u64],
-        keeper: SubmitInfo,
-    ) -> Result<(), CallError> {
-        let on = &self.tracker.queues()[queue];
-        let commands = BarrierCommands::for_new_image(on, image, subresources)?;
-        let batch = RawBatch { waits: &self.waits, commands: &[commands.handle], signals: &[] };
-        // SAFETY: the caller's promise, the work keeps the command buffer, and see `wait_on`.
-        unsafe { self.tracker.send(queue, batch, vk::Fence::null()) }?;
-        self.work.layout_changes.push((commands, keeper));
-        self.note_batch_on(queue);
-        Ok(())
-    }
-
-    /// Has the next batch wait for the work of `holder`, and for as little else as possible.
-    fn follow(&mut self, holder: Holder) -> Result<(), CallError> {
-        let earlier = self.state.in_flight.get_mut(&holder.submission);
-        let end = earlier.and_then(|it| Some((it.work.end_signals.pop()?, it.queue)));
-        let Some((semaphore, queue)) = end else { return self.follow_queue(holder.queue) };
-        self.consume(semaphore);
-        self.horizon[queue] = holder.submission + 1;
-        Ok(())
-    }
-
-    /// Has the next batch wait for all that is now on `queue`.
-    fn follow_queue(&mut self, queue: QueueIndex) -> Result<(), CallError> {
-        let semaphore = self.spare_semaphore()?;
-        let batch = RawBatch { signals: &[semaphore.handle()], ..RawBatch::default() };
-        // SAFETY: the semaphore is unused, and the work keeps it.
-        unsafe { self.tracker.send(queue, batch, vk::Fence::null()) }?;
-        self.consume(semaphore);
-        self.horizon[queue] = self.ticket.id;
-        Ok(())
-    }
-
-    fn consume(&mut self, semaphore: Arc<Semaphore>) {
-        self.waits.push(semaphore.clone());
-        self.work.waited_on.push(semaphore);
-    }
-
-    fn move_to(&mut self, queue: &Arc<Queue>) -> Result<QueueIndex, CallError> {
-        let queue = self.index_of(queue)?;
-        if let Some(last) = self.last_queue.filter(|&last| last != queue) {
-            self.follow_queue(last)?;
-        }
-        for (own, &known) in self.horizon.iter_mut().zip(&self.state.horizons[queue]) {
-            *own = known.max(*own);
-        }
-        Ok(queue)
-    }
-
-    fn note_batch_on(&mut self, queue: QueueIndex) {
-        self.last_queue = Some(queue);
-        self.waits.clear();
-        self.state.horizons[queue].copy_from_slice(&self.horizon);
-    }
-
     fn add(&mut self, queue: QueueIndex, batch: Batch, uses: &[ResourceUse<'_>]) {
-        self.note_batch_on(queue);
-        self.work.batches.push(batch);
-        self.state.queues_in_use.insert(queue);
-        let family = self.tracker.queues()[queue].queue_family_index();
-        let has_other_families = self.tracker.device().active_queue_family_indices().len() > 1;
+        self.sequence.note_batch_on(queue);
+        self.sequence.work.batches.push(batch);
+        self.sequence.state.queues_in_use.insert(queue);
+        let family = self.sequence.tracker.queues()[queue].queue_family_index();
+        let has_other_families =
+            self.sequence.tracker.device().active_queue_family_indices().len() > 1;
         for resource_use in uses {
-            self.hold(&resource_use.access, queue, 1);
-            self.writes_mapped_memory |= resource_use.access.is_write && resource_use.is_mapped();
-            self.state.history.check_first_use(resource_use);
+            self.sequence.hold(&resource_use.access, queue, 1);
+            self.sequence.writes_mapped_memory |=
+                resource_use.access.is_write && resource_use.is_mapped();
+            self.sequence.state.history.check_first_use(resource_use);
             if has_other_families {
-                self.state.history.check_sharing(resource_use, family);
+                self.sequence.state.history.check_sharing(resource_use, family);
             }
         }
-    }
-
-    /// Enters an access in the table, for which vulkano has taken `lock_count` locks.
-    fn hold(&mut self, access: &Access, queue: QueueIndex, lock_count: u64) {
-        self.tracker.locks().add(access, Holder { submission: self.ticket.id, queue }, lock_count);
-        self.work.resources.push(access.resource);
-    }
-
-    /// Gathers the last batch's semaphores, and returns its queue and its command buffer, if any.
-    fn prepare_end(
-        &mut self,
-        default_queue: &Arc<Queue>,
-    ) -> Result<(QueueIndex, Option<vk::CommandBuffer>), CallError> {
-        let queue = self.last_queue.map_or_else(|| self.index_of(default_queue), Ok)?;
-        while let Some(signalled) = self.state.unwanted_signals.pop() {
-            self.consume(signalled);
-        }
-        // A semaphore that was signalled only once it is needed would also wait for later work.
-        if !self.work.resources.is_empty() {
-            for _ in 1..self.state.queues_in_use.len() {
-                let semaphore = self.spare_semaphore()?;
-                self.work.end_signals.push(semaphore);
-            }
-        }
-        if !self.writes_mapped_memory {
-            return Ok((queue, None));
-        }
-        let on = &self.tracker.queues()[queue];
-        let barrier = match self.state.host_barriers.entry(on.queue_family_index()) {
-            Entry::Occupied(made) => made.into_mut(),
-            Entry::Vacant(place) => place.insert(BarrierCommands::for_host_reads(on)?),
-        };
-        Ok((queue, Some(barrier.handle)))
     }
 
     fn refusal<'b>(
@@ -410,11 +286,11 @@ impl<'a> Submitter<'a> {
         refused: Option<(ResourceUse<'b>, Decision)>,
         info: &SubmitInfo,
     ) -> Refusal<'b> {
-        let in_flight = self.state.in_flight.values().map(|it| (&it.ticket, &it.work));
-        let all = in_flight.chain([(&self.ticket, &self.work)]);
+        let in_flight = self.sequence.state.in_flight.values().map(|it| (&it.ticket, &it.work));
+        let all = in_flight.chain([(&self.sequence.ticket, &self.sequence.work)]);
         let holders = match (&refused, &error) {
             (Some((held, Decision::LetVulkanoCheck)), _) => {
-                let locks = self.tracker.locks();
+                let locks = self.sequence.tracker.locks();
                 let holders = locks.holders_in_the_way(&held.access);
                 let ids: BTreeSet<_> = holders.map(|holder| holder.submission).collect();
                 all.filter(|(ticket, _)| ids.contains(&ticket.id)).collect()
@@ -433,29 +309,14 @@ impl<'a> Submitter<'a> {
     }
 
     fn checks(&self, queue: QueueIndex) -> Checks<'_> {
-        Checks {
-            tracker: self.tracker,
-            state: &self.state,
-            own: Holder { submission: self.ticket.id, queue },
-            horizon: &self.horizon,
-            prepared_images: &self.prepared_images,
-        }
-    }
-
-    fn index_of(&self, queue: &Arc<Queue>) -> Result<QueueIndex, CallError> {
-        let index = self.tracker.queues().iter().position(|own| Arc::ptr_eq(own, queue));
-        index.ok_or_else(|| CallError::refused(SUBMIT, "the queue is not one of this device's"))
-    }
-
-    fn spare_semaphore(&mut self) -> Result<Arc<Semaphore>, CallError> {
-        let spare = self.state.spare_semaphores.pop();
-        spare.map_or_else(|| sync::semaphore(self.tracker.device(), "vkstage: between queues"), Ok)
+        Checks { sequence: &self.sequence, queue, prepared_images: &self.prepared_images }
     }
 
     /// vulkano panics if it fails to make the fence for a batch, so this puts one in its pool first.
     fn pool_a_fence(&mut self) -> Result<(), CallError> {
-        let fence = Fence::from_pool(self.tracker.device().clone()).during("vkCreateFence")?;
-        if self.state.named_fences.insert(fence.handle()) {
+        let fence =
+            Fence::from_pool(self.sequence.tracker.device().clone()).during("vkCreateFence")?;
+        if self.sequence.state.named_fences.insert(fence.handle()) {
             sync::named(fence, "vulkano's pool");
         }
         Ok(())

@@ -4,7 +4,7 @@ use super::deadline::Deadline;
 use crate::{CallError, driver::call::During};
 use std::sync::Arc;
 use vulkano::{
-    VulkanObject,
+    VulkanError, VulkanObject,
     device::{Device, DeviceOwned, DeviceOwnedVulkanObject},
     sync::{fence::Fence, semaphore::Semaphore},
 };
@@ -30,4 +30,12 @@ pub(crate) fn named<T: DeviceOwned + VulkanObject>(object: T, name: &str) -> T {
 
 pub(crate) fn wait(fence: &Fence, deadline: Deadline) -> Result<(), CallError> {
     fence.wait(deadline.left()).during("vkWaitForFences")
+}
+
+/// Like a wait that times out at once.
+pub(crate) fn poll(fence: &Fence) -> Result<(), CallError> {
+    let is_signalled = fence.is_signaled();
+    is_signalled
+        .and_then(|it| it.then_some(()).ok_or(VulkanError::NotReady))
+        .during("vkGetFenceStatus")
 }

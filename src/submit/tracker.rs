@@ -150,7 +150,8 @@ impl Tracker {
             Deadline::UnlessHung => self.wait_while_progressing(ticket.id, &fence, HANG),
             Deadline::UnlessStalled => self.wait_while_progressing(ticket.id, &fence, STALL),
             Deadline::Never => self.wait_up_to_hang_limit(ticket.id, &fence),
-            Deadline::Now | Deadline::At(_) => sync::wait(&fence, deadline),
+            Deadline::At(_) => sync::wait(&fence, deadline),
+            Deadline::Now => sync::poll(&fence),
         };
         match &outcome {
             Ok(()) => {}
@@ -183,6 +184,9 @@ impl Tracker {
 
     /// Releases every submission that has finished. It does not wait, and leaves errors to the next
     /// wait to report.
+    ///
+    /// Call it before each submission. The app may have submitted a read of what finished work wrote,
+    /// and that work's write lock would then be false proof that there is no reader.
     pub fn release_finished(&self) {
         let (mut from, mut busy_queues) = (0, SmallVec::<[QueueIndex; 4]>::new());
         loop {

@@ -406,3 +406,21 @@ fn a_driver_without_wayland_suggests_x11() {
     let error = validated().library(driver.library()).require(wayland).probe().unwrap_err();
     assert_snapshot!(steady(error), @"required instance extensions are missing: VK_KHR_wayland_surface. Update the GPU's driver and the Vulkan loader, or try X11 by running the app with WAYLAND_DISPLAY unset");
 }
+
+#[test]
+fn ranking_policies() {
+    let driver = Simulation::with([
+        Gpu::new("Software", vk::PhysicalDeviceType::CPU),
+        Gpu::discrete(),
+        Gpu::integrated(),
+    ])
+    .start();
+    let shortest_name = gpu::score("short", |gpu| 99 - gpu.name().len() as u64);
+    for (policy, expected) in [(gpu::low_power(), 2), (gpu::system_order(), 0), (shortest_name, 1)]
+    {
+        assert_eq!(
+            on(&driver).unwrap().prefer(policy).select().unwrap().build().unwrap().gpu().index(),
+            expected
+        );
+    }
+}

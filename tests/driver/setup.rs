@@ -290,3 +290,14 @@ fn the_presenters_options_come_unasked_and_cost_nothing() {
     assert!(ready.report().verdicts()[0].failure_with_options().is_none());
     finish(ready, ());
 }
+
+#[test]
+fn allocators_are_made_once_and_only_when_used() {
+    let ready = with_surface().select().unwrap().build().unwrap();
+    let holders = Arc::strong_count(ready.device());
+    assert!(Arc::ptr_eq(ready.memory_allocator(), ready.memory_allocator()));
+    assert!(Arc::ptr_eq(ready.command_buffer_allocator(), ready.command_buffer_allocator()));
+    assert!(Arc::ptr_eq(ready.descriptor_set_allocator(), ready.descriptor_set_allocator()));
+    assert_eq!(Arc::strong_count(ready.device()), holders + 3);
+    finish(ready, ());
+}

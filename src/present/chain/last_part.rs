@@ -124,6 +124,8 @@ impl LastPart<'_> {
             self.progress.has_presented.set(true);
         }
         let tracker = self.image.tracker();
+        tracker.release_finished();
+        in_flight.release_finished(tracker);
         // Each round clears one access, or waits for some work that was in the way.
         loop {
             let refusal = match self.attempt(info) {

@@ -15,6 +15,8 @@ pub(crate) fn draw(
     then: Then,
     release_owned: &dyn Fn(),
 ) -> Result<()> {
+    image.tracker().release_finished();
+    release_owned();
     let mut submitter = Submitter::new(image.tracker());
     let batches = commands.build(image.queues().device())?;
     let mut left = &batches[..];

@@ -169,7 +169,7 @@ fn one_chain_may_draw_to_two_windows() {
 }
 
 #[test]
-fn a_frames_own_passes_run_before_its_chain() {
+fn a_frames_own_commands_run_before_its_chain() {
     let mut renderer = Renderer::slow();
     let [uploaded, drawn, seen] = [(); 3].map(|()| renderer.buffer(1));
     for n in 1..10 {

@@ -1,6 +1,7 @@
 //! Frames as chains of vulkano's futures.
 
 mod accepted;
+mod limits;
 mod random;
 mod refused;
 

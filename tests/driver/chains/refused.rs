@@ -206,7 +206,7 @@ fn work_on_an_image_of_an_earlier_swapchain_is_refused() {
 }
 
 #[test]
-fn a_refusal_of_a_frames_own_passes_is_heard_through_any_chain() {
+fn a_refusal_of_a_frames_own_commands_is_heard_through_any_chain() {
     let mut renderer = Renderer::slow();
     let held = renderer.buffer(1);
     let borrowed = held.read().unwrap();

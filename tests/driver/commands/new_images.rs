@@ -57,10 +57,10 @@ fn a_new_image_is_usable_after_its_first_frame_has_failed_in_any_way() {
 }
 
 #[test]
-fn a_frames_passes_can_share_new_images_with_its_chain() {
+fn a_frames_own_commands_can_share_new_images_with_its_chain() {
     let mut renderer = Renderer::slow();
-    let (colour, depth) = (image(&renderer, ImageUsage::SAMPLED, 1), renderer.depth_image());
-    let seen = renderer.buffer(1);
+    let (colour, depth) = (image(&renderer, ImageUsage::SAMPLED, 2), renderer.depth_image());
+    let seen = renderer.buffer(2);
     for value in 1..=3 {
         let frame = renderer.frame();
         frame.record().unwrap().clear_color_image(fill_layer(&colour, 0, value)).unwrap();
@@ -135,7 +135,7 @@ fn command_buffers_that_are_built_for_each_slot_with_one_new_image_run_in_any_or
     let queue = renderer.ready.graphics_queue().clone();
     let seen = renderer.buffer(1);
     // With an odd number of frames in a round, each slot has a turn to be first.
-    for _ in 0..2 {
+    for first_slot in [0, 1] {
         let target = image(&renderer, ImageUsage::STORAGE, 1);
         let by_slot = [0, 1].map(|slot| {
             let allocator = renderer.ready.command_buffer_allocator().clone();
@@ -145,11 +145,12 @@ fn command_buffers_that_are_built_for_each_slot_with_one_new_image_run_in_any_or
             builder.copy_image_to_buffer(read_layers(&target, &seen)).unwrap();
             builder.build().unwrap()
         });
-        for _ in 0..5 {
+        for n in 0..5 {
             let frame = renderer.frame();
             let slot = frame.slot();
             frame.execute(&queue, by_slot[slot].clone());
-            renderer.presenter.present(frame).unwrap();
+            let ((), log) = logged(|| renderer.presenter.present(frame).unwrap());
+            assert_eq!(log.contains("discard the contents"), (first_slot, n) == (1, 1), "{log}");
             assert_eq!(renderer.value(&seen), 10 + slot as u32);
         }
     }

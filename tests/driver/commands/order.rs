@@ -3,7 +3,7 @@
 use super::*;
 
 #[test]
-fn passes_run_in_the_order_they_were_started_in_on_any_queue_with_no_wait() {
+fn command_buffers_run_in_the_order_they_were_started_in_on_any_queue_with_no_wait() {
     let mut renderer = Renderer::slow();
     let buffers = [(); 4].map(|()| renderer.buffer(1));
     renderer.driver.set_pace(Pace::Held);
@@ -101,37 +101,52 @@ fn a_frame_reads_an_array_without_a_wait_for_the_frame_that_writes_one_layer() {
 }
 
 #[test]
-fn a_frame_never_overwrites_what_the_apps_own_work_on_another_queue_has_yet_to_read() {
+fn nothing_overwrites_what_the_apps_own_work_on_another_queue_has_yet_to_read() {
     let mut renderer = Renderer::slow();
-    let other = renderer.other_queue.clone();
-    for has_earlier_frame_finished in [false, true] {
+    let queues = [renderer.ready.graphics_queue().clone(), renderer.other_queue.clone()];
+    // The app's read is on `reader`, and the write that must not overtake it is on the other family.
+    for (earlier_frame_writes, has_finished, reader) in
+        [(false, false, 1), (false, true, 1), (true, true, 1), (true, false, 0)]
+    {
         let shared = image(&renderer, ImageUsage::STORAGE, 1);
         let [seen_by_frame, seen_by_app] = [(); 2].map(|()| renderer.buffer(1));
-        submit_fill(&renderer, &shared, 0, 1).wait().unwrap();
-        renderer.presenter.wait_idle().unwrap();
+        submit_fill(&renderer, &shared, 0, 1);
+        submit(&renderer, &queues[1], &[]);
+        renderer.ready.wait_idle().unwrap();
         renderer.driver.set_pace(Pace::Held);
-        let read = read_layers(&shared, &seen_by_frame);
-        draw_with(&mut renderer, |commands| _ = commands.copy_image_to_buffer(read).unwrap())
-            .unwrap();
+        let earlier = draw_with(&mut renderer, |commands| match earlier_frame_writes {
+            true => _ = commands.clear_color_image(fill_layer(&shared, 0, 1)).unwrap(),
+            false => {
+                _ = commands.copy_image_to_buffer(read_layers(&shared, &seen_by_frame)).unwrap()
+            }
+        });
+        earlier.unwrap();
         let frame = renderer.frame();
-        if has_earlier_frame_finished {
+        if has_finished {
             run_queue(&renderer, 0);
         }
 
         let allocator = renderer.ready.command_buffer_allocator().clone();
-        let mut own = Commands::primary(allocator, 1, CommandBufferUsage::OneTimeSubmit).unwrap();
+        let mut own =
+            Commands::primary(allocator, reader, CommandBufferUsage::OneTimeSubmit).unwrap();
         own.copy_image_to_buffer(read_layers(&shared, &seen_by_app)).unwrap();
-        let own = own.build().unwrap().execute(other.clone()).unwrap();
+        let own = own.build().unwrap().execute(queues[reader as usize].clone()).unwrap();
         let own = own.then_signal_fence_and_flush().unwrap();
 
-        frame.record().unwrap().clear_color_image(fill_layer(&shared, 0, 2)).unwrap();
-        renderer.presenter.present(frame).unwrap();
-        run_queue(&renderer, 0);
+        let writing = frame.record_on(&queues[1 - reader as usize]).unwrap();
+        writing.clear_color_image(fill_layer(&shared, 0, 2)).unwrap();
+        let presented = renderer.presenter.present(frame);
+        run_queue(&renderer, 1 - reader);
         run_all(&renderer);
         own.wait(None).unwrap();
-        assert_eq!((renderer.value(&seen_by_app), layers(&mut renderer, &shared)), (1, vec![2]));
+        assert_eq!(renderer.value(&seen_by_app), 1);
+        if has_finished {
+            assert_unavailable(presented, &["wait for that work"]);
+        } else {
+            assert_eq!(layers(&mut renderer, &shared), [2], "{presented:?}");
+        }
     }
-    renderer.finish(other);
+    renderer.finish(queues);
 }
 
 #[test]

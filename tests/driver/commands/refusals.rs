@@ -3,7 +3,7 @@
 use super::*;
 
 #[test]
-fn a_guard_stops_any_pass_and_the_refusal_leaves_nothing_behind() {
+fn a_guard_stops_any_command_buffer_and_the_refusal_leaves_nothing_behind() {
     let mut renderer = Renderer::slow();
     let [held, before, after] = [(); 3].map(|()| renderer.buffer(1));
     renderer.draw(&[]).unwrap();
@@ -161,7 +161,7 @@ fn no_other_swapchain_image_may_be_used() {
 }
 
 #[test]
-fn a_pass_that_cannot_run_on_its_queue_is_an_error() {
+fn a_command_buffer_that_cannot_run_on_its_queue_is_an_error() {
     let mut renderer = Renderer::slow();
     let foreign = with_surface().select().unwrap().build().unwrap();
     let own_queue = renderer.ready.graphics_queue().clone();
