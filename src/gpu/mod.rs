@@ -114,7 +114,7 @@ pub fn device_id(id: u32) -> Predicate<GpuInfo> {
 /// let too_old = gpu::driver(NvidiaProprietary) & !gpu::driver_version_at_least([535]);
 /// let card = GpuInfo::new("GeForce", Version::V1_3);
 /// assert_eq!(too_old.evaluate(&card.clone().with_driver(NvidiaProprietary, [470, 199])), Some(true));
-/// assert_eq!(too_old.evaluate(&card.with_driver(MesaNVK, [24, 3, 4])), Some(false));
+/// assert_eq!(too_old.evaluate(&card.with_driver(MesaRADV, [24, 3, 4])), Some(false));
 /// ```
 #[doc(alias = "driverVersion")]
 pub fn driver_version_at_least(version: impl IntoIterator<Item = u32>) -> Predicate<GpuInfo> {
