@@ -301,8 +301,8 @@ static NO_LOADER_CAUSE: LastCause = LastCause(Mutex::new(String::new()));
 static NO_DRIVER_CAUSE: LastCause = LastCause(Mutex::new(String::new()));
 static NO_GPU_CAUSE: LastCause = LastCause(Mutex::new(String::new()));
 
-/// The end of a message whose variant has no room for it. Apps match those variants to turn to
-/// another renderer, so they cannot gain a field. What they would hold is true of the whole process.
+/// The end of a message whose variant has no room for it. Apps match such a variant to turn to
+/// another renderer, so it cannot gain a field. The cause is true of the whole process anyway.
 struct LastCause(Mutex<String>);
 
 impl LastCause {

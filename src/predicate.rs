@@ -87,7 +87,7 @@ impl<T> Predicate<T> {
     }
 
     /// Why it does not hold for `subject`, in the words of the leaves that are to blame. `None` if
-    /// none of those has any.
+    /// none of those leaves has words.
     pub(crate) fn explain(&self, subject: &T) -> Option<String> {
         let mut causes = Vec::new();
         self.collect_causes(subject, self.evaluate(subject), &mut causes);

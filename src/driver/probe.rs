@@ -148,7 +148,7 @@ fn describe_families(physical: &PhysicalDevice) -> impl Iterator<Item = QueueFam
     })
 }
 
-/// vulkano drops the flags that it does not know. Vulkan 1.0 has none of those.
+/// vulkano drops the flags that it does not know. It knows all the flags of Vulkan 1.0.
 fn raw_queue_flags(physical: &PhysicalDevice) -> Vec<vk::QueueFlags> {
     if physical.api_version() < Version::V1_1 || physical.instance().api_version() < Version::V1_1 {
         return Vec::new();

@@ -111,7 +111,7 @@ impl QueueSet {
             equal.partition(|s| s.request().has_selector_of(request));
         let problem = match (&related[..], &others[..]) {
             ([served], _) | ([], [served]) => return Ok(Some(served)),
-            // They have agreed to share, so either's queues will do.
+            // None of the equal requests is exclusive, so the queues of any one will do.
             ([served, ..], _) if !request.is_exclusive() => return Ok(Some(served)),
             ([], []) if self.unserved.contains(request) => return Ok(None),
             ([], []) => "it was never requested; pass it to `queue` before `select`",

@@ -15,8 +15,8 @@ pub(crate) struct Formats {
 pub(crate) enum Coverage {
     #[default]
     Nothing,
-    /// For Vulkan 1.0's formats and those listed, these features. Files leave out what is newer
-    /// than their writer.
+    /// Only the given features, and only for Vulkan 1.0's formats and the listed formats. A file
+    /// leaves out whatever is newer than the tool that wrote it.
     #[cfg_attr(not(feature = "profiles"), expect(dead_code))]
     Partial(FormatFeatures),
     Everything,

@@ -206,7 +206,7 @@ impl<'a> Enabler<'a> {
         match registry::find_extension(name) {
             Some(extension) if self.has(extension.core) => Ok(()),
             Some(Extension { level: Level::Instance(field), .. }) => {
-                // Without a driver these are unknown, and taken to be there.
+                // With no driver there is no instance, so its extensions are taken to be there.
                 if self.gpu.instance_extensions().is_none_or(|mut enabled| *field(&mut enabled)) {
                     return Ok(());
                 }

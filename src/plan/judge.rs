@@ -87,7 +87,7 @@ fn plan_queues(
     if !gpu.may_have_more_families() {
         return assign_queues(needs, gpu, purpose, findings);
     }
-    // More families could only help, so a plan that works on these is a real one.
+    // More families could only help, so a plan that works on the listed families is a real one.
     let mut trial = findings.clone();
     let queues = assign_queues(needs, gpu, purpose, &mut trial);
     if trial.reasons().len() > findings.reasons().len() {

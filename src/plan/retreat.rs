@@ -16,7 +16,7 @@ pub(crate) struct Retreat {
     purpose: Purpose,
     /// Each tier that has gone, with the failure that made it go.
     given_up: Vec<(Tier, CallError)>,
-    /// The failure that made the optional features and extensions go, once they have.
+    /// Once the optional features and extensions have gone, the failure that made them go.
     without_options: Option<CallError>,
     failed: Vec<(Verdict, CallError)>,
 }

@@ -116,7 +116,7 @@ impl<'a> Solver<'a> {
     }
 
     /// The optional tiers that have not been `seen`, up to the first that has optional tiers of its
-    /// own. If that one fits, its own come next, as they would if it were required.
+    /// own. If that tier fits, the tiers inside it must come next, as they would if it were required.
     fn next_optional_tiers(&self, on: &TierSet, seen: &mut TierSet) -> Vec<&'a Tier> {
         let mut tiers = Vec::new();
         let mut is_complete = false;

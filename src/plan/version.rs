@@ -6,8 +6,8 @@ use vulkano::Version;
 /// The `max_api_version` for an instance. Only a 1.0 loader limits a GPU, and it refuses more.
 ///
 /// It goes beyond what vulkano knows only along with the loader, or as far as the app has
-/// `required`. Loaders warn of each layer that is older than the app, and before 1.3.227 they switch
-/// off such an implicit one: <https://github.com/KhronosGroup/Vulkan-Loader/pull/1011>.
+/// `required`. Loaders warn of each layer that is older than the app, and loaders before 1.3.227 switch
+/// off an implicit layer that is: <https://github.com/KhronosGroup/Vulkan-Loader/pull/1011>.
 pub(crate) fn to_ask_for(loader: Version, required: Version) -> Version {
     if loader < Version::V1_1 { loader } else { loader.max(Version::HEADER_VERSION).max(required) }
 }

@@ -40,7 +40,7 @@ pub(super) struct Description<'a> {
     pub instance_extensions: Option<InstanceExtensions>,
     pub device_memory: Option<u64>,
     pub extensions: List<&'a str>,
-    /// If these are whole, a feature that none of them names is unsupported.
+    /// If the list is whole, a feature that no claim names is unsupported.
     pub features: List<Claim<'a>>,
     /// The bits for linear tiling, optimal tiling and buffers.
     pub formats: List<(Format, [u64; 3])>,

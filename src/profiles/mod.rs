@@ -207,8 +207,8 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, ProfileError> {
 ///
 /// # Errors
 ///
-/// If they are too large, damaged, or in none of the [formats](self#formats). The error says what
-/// they seem to be, and what to send.
+/// If the contents are too large, damaged, or in none of the [formats](self#formats). The error says
+/// what the file seems to be, and what to send.
 pub fn parse_all(contents: impl AsRef<[u8]>) -> Result<Vec<GpuInfo>, ProfileError> {
     let bytes = contents.as_ref();
     let budget = Budget::for_file(bytes)?;

@@ -25,7 +25,7 @@ pub(super) fn gpus(json: &Value) -> Result<Vec<Facts>, ProfileError> {
     let mut devices: Vec<Device<'_>> = Vec::new();
     let profiles = members(&json["profiles"]);
     let profiles = profiles.map(|(key, profile)| Device::new(key, profile, &json["capabilities"]));
-    // Requirements say what any device must have, so they name none.
+    // A profile of requirements says what any device must have, so it names no device.
     for (seen, device) in profiles.filter(|device| device.identity() != (None, None)).enumerate() {
         check_gpu_count(seen + 1)?;
         match devices.iter_mut().find(|known| known.identity() == device.identity()) {

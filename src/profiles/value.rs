@@ -30,7 +30,7 @@ fn integer(value: &Value) -> Option<i128> {
 macro_rules! unsigned {
     ($($ty:ty, written as $signed:ty;)*) => {$(
         impl FromJson for $ty {
-            /// gpuinfo writes some as if they were signed, so that the largest is `"-1"`.
+            /// gpuinfo writes some unsigned numbers as if they were signed, so that the largest is `"-1"`.
             fn from_json(value: &Value) -> Option<Self> {
                 let number = integer(value)?;
                 number.try_into().or_else(|_| number.try_into().map(<$signed>::cast_unsigned)).ok()

@@ -51,7 +51,7 @@ pub(crate) fn formats() -> impl Iterator<Item = Format> {
     table::FORMATS.iter().filter_map(|&raw| ash::vk::Format::from_raw(raw).try_into().ok())
 }
 
-/// Whether Vulkan 1.0 has the format. Extensions number theirs from a thousand million.
+/// Whether Vulkan 1.0 has the format. The formats of extensions are numbered from 1,000,000,000.
 pub(crate) fn is_original_format(format: Format) -> bool {
     (format as i32) < 1_000_000_000
 }

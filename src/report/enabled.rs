@@ -5,8 +5,8 @@ use vulkano::{
     instance::InstanceExtensions,
 };
 
-/// A set that is closed under Vulkan's dependencies. vulkano adds only direct ones, asserts that
-/// they are supported, and silently drops a feature whose extension is not enabled.
+/// A set that is closed under Vulkan's dependencies. vulkano adds only direct dependencies, panics
+/// if one is not supported, and silently drops a feature whose extension is not enabled.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Enabled {
     /// What the driver is told.

@@ -15,7 +15,7 @@ use super::matching::{self, Cost};
 use smallvec::{SmallVec, smallvec};
 use std::cmp::Reverse;
 
-// The weights, lightest first. Each is out of reach of any sum of those before it.
+// The weights, lightest first. Each weight is more than any sum of the lighter ones.
 pub(super) const UNSPECIALISED: Cost = 1 << 20;
 pub(super) const FIRST_PREFERENCE_MISSED: Cost = 1 << 52;
 const SHARED: Cost = 1 << 66;

@@ -19,7 +19,7 @@ use ash::vk;
 use serde_json::Value;
 use vulkano::{device::QueueFlags, format::FormatFeatures};
 
-/// These cost speed, so a profile only checks that the GPU has them.
+/// The features for robust access cost speed, so a profile only checks that the GPU has them.
 const ROBUSTNESS: [&str; 4] =
     ["robustBufferAccess", "robustBufferAccess2", "robustImageAccess", "robustImageAccess2"];
 

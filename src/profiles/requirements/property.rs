@@ -67,7 +67,7 @@ fn known_value(
 
 fn test(rule: &str, property: &'static Property, at: usize, wanted: Number) -> Predicate<GpuInfo> {
     let name = property.name;
-    // These only add to a bound, and the bound deals with a GPU that gives no value.
+    // `pot` and `mul` only add to a bound, and the bound deals with a GPU that gives no value.
     let of_the_value = |words: String, holds: fn(f64, f64) -> bool| {
         gpu::custom(format!("{name} {words}"), move |gpu| {
             gpu.property(property).is_none_or(|found| holds(real(found[at]), real(wanted)))

@@ -173,8 +173,8 @@ fn presents(family: &[Entry<'_>]) -> Option<bool> {
     if !entry.is_heading() {
         return value::read(&entry.value());
     }
-    // It differs between surface types. Old versions get some of those wrong, so only a yes for
-    // every kind of window counts.
+    // Presenting differs between surface types. An old vulkaninfo gets some types wrong, so only a
+    // yes for every kind of window counts.
     let by_type = rest.iter().take_while(|entry| entry.key.starts_with("VK_"));
     let windows: Vec<_> = by_type.filter(|entry| is_a_window(entry.key)).collect();
     let all_present = windows.iter().all(|entry| value::read(&entry.value()) == Some(true));

@@ -11,7 +11,7 @@ use crate::{
 use std::collections::HashMap;
 use vulkano::format::Format;
 
-/// They stand in groups that have the same properties.
+/// vulkaninfo prints formats in groups that have the same properties.
 pub(super) fn read(entries: &[Entry<'_>]) -> List<(Format, [u64; 3])> {
     let entries = starting_at(entries, "FormatProperties");
     let groups = groups(entries, |entry| entry.is_element_of("CommonFormatGroup"));
