@@ -14,9 +14,9 @@ use winit::{
 
 /// Runs an [`App`] until its window is closed, it [exits](crate::Control::exit), or anything fails.
 ///
-/// `start` is called once, as soon as a window can be opened, and makes the builder's calls. The loop
-/// then draws, and follows resizes, suspends and resumes. While there is no frame
-/// to draw, it sleeps. At the end it waits for the GPU, and drops the presenter and then the app.
+/// `start` is called once, as soon as a window can be opened, and makes the builder's calls. The
+/// loop then draws, and follows resizes, suspends and resumes. While there is no frame to draw, it
+/// sleeps. At the end it waits for the GPU, and drops the presenter and then the app.
 ///
 /// Call it once, on the main thread. For several windows, write
 /// [your own loop](crate::recipes::own_loop).
@@ -80,7 +80,8 @@ use winit::{
 /// ```
 ///
 /// With vsync off, an app that [is animating](App::is_animating) draws as fast as it can. On
-/// Wayland, an app that asks for each frame with `request_redraw` gets the compositor's rate at most.
+/// Wayland, an app that asks for each frame with `request_redraw` gets the compositor's rate at
+/// most.
 ///
 /// # Errors
 ///
@@ -142,11 +143,13 @@ type Start<'a, A> =
     Box<dyn FnOnce(&ActiveEventLoop) -> Result<(A, Presenter), <A as App>::Error> + 'a>;
 
 pub(super) struct Handler<'a, A: App> {
-    /// The first start or a restart. It waits here while the app is suspended and can have no surface.
+    /// The first start or a restart. It waits here while the app is suspended and can have no
+    /// surface.
     start: Option<Start<'a, A>>,
     pub running: Option<Running<A>>,
     wakeups: Wakeups,
-    /// The last presenter's advice on GPUs, kept for an error that comes after the presenter has gone.
+    /// The last presenter's advice on GPUs, kept for an error that comes after the presenter has
+    /// gone.
     gpu_advice: Option<String>,
     pub outcome: Result<(), A::Error>,
 }

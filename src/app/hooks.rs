@@ -30,8 +30,8 @@ pub trait App {
     /// The app's own error type. An error ends the loop and comes out of `run`, unless the app
     /// [restarts](Self::restart).
     ///
-    /// `Box<dyn std::error::Error>` is the usual choice, because `?` turns both vkstage's errors and
-    /// vulkano's into it.
+    /// `Box<dyn std::error::Error>` is the usual choice, because `?` turns both vkstage's errors
+    /// and vulkano's into it.
     type Error: From<Error>;
 
     /// Records one frame's commands in `frame`. The loop then presents the frame.
@@ -59,9 +59,9 @@ pub trait App {
         Ok(frame)
     }
 
-    /// Sees each of the window's events, after the presenter has seen it and before any drawing that
-    /// the event causes. A `RedrawRequested` comes before each frame, even one that winit did not
-    /// ask for.
+    /// Sees each of the window's events, after the presenter has seen it and before any drawing
+    /// that the event causes. A `RedrawRequested` comes before each frame, even one that winit did
+    /// not ask for.
     ///
     /// After `CloseRequested`, the loop ends unless this has called [`Control::keep_open`].
     fn event(&mut self, event: &WindowEvent, control: &mut Control<'_>) -> Result<(), Self::Error> {
@@ -150,9 +150,8 @@ pub trait App {
     /// [restart](Self::restart). The next frame has [new images](Frame::images_changed).
     fn release_images(&mut self) {}
 
-    /// Chooses whether to go on after the device is lost or [has hung](Error::GpuHung), or after a call
-    /// to [`Control::restart`].
-    /// The default gives `error` back, which ends the loop.
+    /// Chooses whether to go on after the device is lost or [has hung](Error::GpuHung), or after a
+    /// call to [`Control::restart`]. The default gives `error` back, which ends the loop.
     ///
     /// To go on, return a closure that makes the app again with [`Restart::set_up`], and move the
     /// state to keep into that closure. The loop drops the rest of the app before it calls the
@@ -203,9 +202,9 @@ impl Control<'_> {
 
     /// Wakes the loop from any thread, and has it call [`App::tick`].
     ///
-    /// Give a clone to a thread that loads assets, or poll a future with it. Wake-ups that come close
-    /// together may share a tick. The waker lasts through restarts, and does nothing once the loop
-    /// has ended.
+    /// Give a clone to a thread that loads assets, or poll a future with it. Wake-ups that come
+    /// close together may share a tick. The waker lasts through restarts, and does nothing once the
+    /// loop has ended.
     pub fn waker(&self) -> &Waker {
         self.waker
     }
@@ -221,8 +220,8 @@ impl Control<'_> {
     ///
     /// A frame that is being drawn is still presented. The loop then calls [`App::restart`] with
     /// [`RestartRequested`](Error::RestartRequested), so an app without that hook ends with that
-    /// error. Such a restart does not count as a lost device, and leaves the choice of GPU to the app.
-    /// The [GPU menu recipe](crate::recipes::gpu_menu) has an example.
+    /// error. Such a restart does not count as a lost device, and leaves the choice of GPU to the
+    /// app. The [GPU menu recipe](crate::recipes::gpu_menu) has an example.
     pub fn restart(&mut self) {
         *self.wants_restart = true;
     }

@@ -21,8 +21,8 @@ const IMAGES_HELD: &str = "the app still holds images of the old swapchain, and 
 /// What an app keeps from one device to the next: the window, and a record of any lost devices.
 ///
 /// The closure that [`App::restart`](crate::App::restart) returns is given one, and an app with its
-/// own loop calls [`new`](Self::new). The [recipe](crate::recipes::lost_device) shows both, and says
-/// which GPU is used next.
+/// own loop calls [`new`](Self::new). The [recipe](crate::recipes::lost_device) shows both, and
+/// says which GPU is used next.
 #[derive(Debug)]
 #[must_use = "nothing is set up until `set_up` is called"]
 #[doc(alias = "VK_ERROR_DEVICE_LOST")]
@@ -45,7 +45,8 @@ enum Cause {
 }
 
 impl Restart {
-    /// Drops a presenter whose device is lost or [has hung](Error::GpuHung), and keeps its window open.
+    /// Drops a presenter whose device is lost or [has hung](Error::GpuHung), and keeps its window
+    /// open.
     ///
     /// # Errors
     ///
@@ -71,8 +72,8 @@ impl Restart {
     /// # Errors
     ///
     /// [`CannotRestart`](Error::CannotRestart), if the app still holds an image of the old
-    /// swapchain, if the new devices are lost too, or if every try fails. In the last case it quotes
-    /// the last failure.
+    /// swapchain, if the new devices are lost too, or if every try fails. In the last case it
+    /// quotes the last failure.
     pub fn set_up<T, E: Into<Box<dyn StdError>>>(
         mut self,
         builder: Builder<NoSurface>,
@@ -123,8 +124,8 @@ impl Restart {
         }
     }
 
-    /// Calls `start` with this restart and with winit's event loop, for an app whose set-up needs the
-    /// loop, as egui's does. The [recipe](crate::recipes::lost_device#the-event-loop) shows it.
+    /// Calls `start` with this restart and with winit's event loop, for an app whose set-up needs
+    /// the loop, as egui's does. The [recipe](crate::recipes::lost_device#the-event-loop) shows it.
     ///
     /// # Errors
     ///

@@ -154,8 +154,8 @@ impl<A: App> Running<A> {
 
     /// Whether the device is lost, or its GPU has hung.
     ///
-    /// The app's own call may be the first to meet the loss, and the loop cannot look inside the app's
-    /// errors. So this also asks the driver, in a way that does not wait for the GPU.
+    /// The app's own call may be the first to meet the loss, and the loop cannot look inside the
+    /// app's errors. So this also asks the driver, in a way that does not wait for the GPU.
     pub fn has_lost_its_device(&self) -> bool {
         let queue = self.presenter.present_queue();
         // MoltenVK looks at the device once for each batch (`MVKQueue::submit`), so it answers a

@@ -1,4 +1,5 @@
-//! No desktop suspends an app, so these tests send the events themselves. tests/driver has the rest.
+//! No desktop suspends an app, so these tests send the events themselves. tests/driver has the
+//! rest.
 
 use super::{App, Control, Restart, event_loop::Handler, wake::Wakeups};
 use crate::{Builder, Error, Frame, NoSurface, Presenter, Ready, Result, Validation, WithSurface};

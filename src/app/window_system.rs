@@ -7,9 +7,9 @@ use winit::event_loop::{EventLoop, EventLoopBuilder};
 /// winit's `EventLoop::builder()`, set to a window system that works. [`run`](crate::run) uses it,
 /// and so can [your own loop](crate::recipes::own_loop).
 ///
-/// On Linux and the BSDs it chooses Wayland if a compositor is listening and its libraries load, and
-/// otherwise X11. winit alone fails on a stale `WAYLAND_DISPLAY`, and panics without some libraries.
-/// On other systems it changes nothing.
+/// On Linux and the BSDs it chooses Wayland if a compositor is listening and its libraries load,
+/// and otherwise X11. winit alone fails on a stale `WAYLAND_DISPLAY`, and panics without some
+/// libraries. On other systems it changes nothing.
 ///
 /// ```standalone_crate
 /// use vkstage::winit::platform::x11::EventLoopExtX11;
@@ -24,8 +24,8 @@ use winit::event_loop::{EventLoop, EventLoopBuilder};
 ///
 /// # Errors
 ///
-/// [`MissingLibraries`](crate::Error::MissingLibraries) if there is a display, but the libraries for
-/// it do not load. With no display at all it succeeds, and `build` fails.
+/// [`MissingLibraries`](crate::Error::MissingLibraries) if there is a display, but the libraries
+/// for it do not load. With no display at all it succeeds, and `build` fails.
 pub fn event_loop_builder() -> Result<EventLoopBuilder<()>> {
     let builder = EventLoop::builder();
     #[cfg(all(unix, not(any(target_vendor = "apple", target_os = "android"))))]
@@ -80,8 +80,8 @@ mod unix {
         is_listening
     }
 
-    /// The libraries that `system` needs and that do not load. A library is listed after the libraries
-    /// that it depends on.
+    /// The libraries that `system` needs and that do not load. A library is listed after the
+    /// libraries that it depends on.
     fn missing_for(system: WindowSystem) -> Vec<MissingLibrary> {
         let keyboard = load("libxkbcommon.so.0", "libxkbcommon0");
         let missing = match system {
@@ -110,8 +110,8 @@ mod unix {
         Some(MissingLibrary { name, package, cause })
     }
 
-    /// Like `load`, but through x11-dl as in winit. That also looks where the libraries were at build
-    /// time.
+    /// Like `load`, but through x11-dl as in winit. That also looks where the libraries were at
+    /// build time.
     fn load_x11<T>(
         open: fn() -> Result<T, OpenError>,
         name: &'static str,

@@ -87,7 +87,8 @@ fn default_display() -> Result<NonNull<c_void>> {
         return Ok(display);
     }
     let xlib = Xlib::open().map_err(unusable)?;
-    // SAFETY: `XInitThreads` may be called more than once, and a null name means the default display.
+    // SAFETY: `XInitThreads` may be called more than once, and a null name means the default
+    // display.
     let display = unsafe {
         (xlib.XInitThreads)();
         (xlib.XOpenDisplay)(ptr::null())

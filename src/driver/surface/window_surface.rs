@@ -59,8 +59,8 @@ impl WindowSurface {
         if let Some(surface) = &state.surface {
             return Ok(surface.clone());
         }
-        // A window that is destroyed loses its surface. A driver would make a new surface for it, and
-        // then say that no queue presents there.
+        // A window that is destroyed loses its surface. A driver would make a new surface for it,
+        // and then say that no queue presents there.
         if state.had_surface && self.is_destroyed() {
             return Err(Error::WindowDestroyed);
         }

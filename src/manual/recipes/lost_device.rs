@@ -1,8 +1,8 @@
 //! Starting again after a lost device.
 //!
-//! A driver update, a GPU reset or an unplugged GPU loses the device, and all that was made from it.
-//! The window and the app's own state can stay. So keep that state apart from the GPU's resources,
-//! and make the resources in one function, which serves both the start and a restart.
+//! A driver update, a GPU reset or an unplugged GPU loses the device, and all that was made from
+//! it. The window and the app's own state can stay. So keep that state apart from the GPU's
+//! resources, and make the resources in one function, which serves both the start and a restart.
 //!
 //! # On `run`
 //!
@@ -145,8 +145,8 @@
 //! A GPU can also stop finishing work while its device is never lost. Set a
 //! [`hang_limit`](crate::PresentOptions::hang_limit), and that becomes the error
 //! [`GpuHung`](crate::Error::GpuHung), after which a restart works as it does after a loss. The old
-//! device and its swapchain are leaked, because the GPU may still be using them. So on a driver that
-//! allows a window only one swapchain, the restart fails with the driver's error.
+//! device and its swapchain are leaked, because the GPU may still be using them. So on a driver
+//! that allows a window only one swapchain, the restart fails with the driver's error.
 //!
 //! # Which GPU, and how often
 //!
@@ -159,9 +159,10 @@
 //! | one GPU loses 3 devices in a row | it gives way at once to the next, which may be software |
 //! | 8 devices are lost in a row | `CannotRestart`, with the GPUs' names |
 //!
-//! Losses count as being in a row if each comes less than a minute after the last. `VKSTAGE_GPU` and
-//! [`choose`](crate::Builder::choose) still hold the app to one GPU. None of the table applies to a
-//! restart that the app [asks for](crate::Control::restart), which chooses a GPU as a first start does.
+//! Losses count as being in a row if each comes less than a minute after the last. `VKSTAGE_GPU`
+//! and [`choose`](crate::Builder::choose) still hold the app to one GPU. None of the table applies
+//! to a restart that the app [asks for](crate::Control::restart), which chooses a GPU as a first
+//! start does.
 //!
 //! The next GPU may have other formats, limits and optional features, so read them again. The new
 //! presenter starts from its options, and counts its frames from 0.

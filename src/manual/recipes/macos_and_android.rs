@@ -7,8 +7,9 @@
 //!
 //! Vulkan runs on Metal there, through MoltenVK, which is a *portability* driver: it lacks a few
 //! things that Vulkan elsewhere always has. vkstage lists such drivers, and enables all that they
-//! can do, with no setting. A portability driver reports each of those abilities as a feature, such as
-//! `triangle_fans`. Other drivers have the ability and do not list the feature, so require it like this:
+//! can do, with no setting. A portability driver reports each of those abilities as a feature, such
+//! as `triangle_fans`. Other drivers have the ability and do not list the feature, so require it
+//! like this:
 //!
 //! ```
 //! use vkstage::{GpuInfo, gpu, vulkano::Version};
@@ -52,11 +53,11 @@
 //! presenter. It cannot print a value of the app's own error type, so log those errors yourself, in
 //! the start function and in each hook: `.inspect_err(|error| log::error!("{error}"))`.
 //!
-//! Each resume makes a new surface, for which vulkano adds a Metal layer to the window's view. Nothing
-//! removes the old layer, so the app gains a layer each time that it comes back to the screen. An app
-//! with [its own loop](super::own_loop) can avoid that, because iOS does not take the surface away:
-//! leave out `suspend` and `resume`, and call [`wait_idle`](crate::Presenter::wait_idle) and stop
-//! drawing in their place.
+//! Each resume makes a new surface, for which vulkano adds a Metal layer to the window's view.
+//! Nothing removes the old layer, so the app gains a layer each time that it comes back to the
+//! screen. An app with [its own loop](super::own_loop) can avoid that, because iOS does not take
+//! the surface away: leave out `suspend` and `resume`, and call
+//! [`wait_idle`](crate::Presenter::wait_idle) and stop drawing in their place.
 //!
 //! # Android
 //!
@@ -66,9 +67,10 @@
 //! [`run_with`](crate::run_with).
 //!
 //! Android takes the surface away whenever the app leaves the screen. The loop then suspends the
-//! presenter, and resumes it later; [a loop of your own](super::own_loop) must do the same. The device
-//! and everything on it survive. Whatever holds a swapchain image would keep the old surface alive, so
-//! keep framebuffers in a [`PerImage`](crate::PerImage), whose values the presenter drops first:
+//! presenter, and resumes it later; [a loop of your own](super::own_loop) must do the same. The
+//! device and everything on it survive. Whatever holds a swapchain image would keep the old surface
+//! alive, so keep framebuffers in a [`PerImage`](crate::PerImage), whose values the presenter drops
+//! first:
 //!
 //! ```
 //! # use vkstage::{Builder, PerImage, PresentOptions};
@@ -92,7 +94,7 @@
 //! # Ok::<(), vkstage::Error>(())
 //! ```
 //!
-//! By default the app draws upright, and on a turned phone the system rotates each frame. To save that
-//! work, choose [`pre_rotate`](crate::PresentOptions::pre_rotate), and rotate the projection by
-//! [`Presenter::transform`](crate::Presenter::transform) whenever the images change. After a quarter
-//! turn, the images' width is then the window's height.
+//! By default the app draws upright, and on a turned phone the system rotates each frame. To save
+//! that work, choose [`pre_rotate`](crate::PresentOptions::pre_rotate), and rotate the projection
+//! by [`Presenter::transform`](crate::Presenter::transform) whenever the images change. After a
+//! quarter turn, the images' width is then the window's height.

@@ -1,7 +1,7 @@
 //! An event loop of your own.
 //!
-//! [`run`](crate::run) serves one window, with [raw input, ticks, wake-ups and more](crate::App). An
-//! app still needs its own loop to:
+//! [`run`](crate::run) serves one window, with [raw input, ticks, wake-ups and more](crate::App).
+//! An app still needs its own loop to:
 //!
 //! - have several windows, or at times none;
 //! - draw on another thread, or with its own swapchain;

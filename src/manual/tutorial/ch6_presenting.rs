@@ -6,13 +6,13 @@
 //! meanwhile. Frames that are under way together are said to be *in flight*.
 //!
 //! A swapchain has a fixed size. It must be rebuilt when the window is resized, and cannot exist
-//! while the window has no size. A [`Presenter`](crate::Presenter) sees to all that. To get one, call
-//! `build_with_presenter` in place of `build`.
+//! while the window has no size. A [`Presenter`](crate::Presenter) sees to all that. To get one,
+//! call `build_with_presenter` in place of `build`.
 //!
 //! [`run`](crate::run) takes the presenter and an [`App`](crate::App). Whenever the window wants a
 //! frame, it acquires an image, lets the app's `render` record commands for the image, and presents
-//! it. The loop also follows resizes, sleeps while the window is minimised, and ends when the window
-//! is closed. This whole program fades a window from black to blue, and exits:
+//! it. The loop also follows resizes, sleeps while the window is minimised, and ends when the
+//! window is closed. This whole program fades a window from black to blue, and exits:
 //!
 //! ```
 //! use std::error::Error;
@@ -87,8 +87,8 @@
 //!
 //! Loading a texture belongs to no frame. [`Ready::submit`](crate::Ready::submit) records such
 //! commands and sends them to a queue at once, from any thread. A frame that uses the texture runs
-//! after the upload, with no wait in the app. The `texture` example does that, and also reads a frame
-//! back for a screenshot.
+//! after the upload, with no wait in the app. The `texture` example does that, and also reads a
+//! frame back for a screenshot.
 //!
 //! # Clean-up
 //!
@@ -98,8 +98,8 @@
 //!
 //! # What the stage guarantees
 //!
-//! A [`Frame`](crate::Frame) is an image of the current swapchain. Its commands wait until the image
-//! is free, and the image is shown only when the commands have finished. The app handles no
+//! A [`Frame`](crate::Frame) is an image of the current swapchain. Its commands wait until the
+//! image is free, and the image is shown only when the commands have finished. The app handles no
 //! semaphore or fence, and writes no `unsafe` for any of it.
 //!
 //! # The mistake that does not compile

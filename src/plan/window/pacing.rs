@@ -1,7 +1,7 @@
 //! When the event loop draws without a redraw event, and when it reads its events again first.
 //!
-//! The loop mostly draws when winit sends a redraw event. That is what stops it while a Wayland window
-//! is out of sight, where a present could block for ever. This file holds the exceptions.
+//! The loop mostly draws when winit sends a redraw event. That is what stops it while a Wayland
+//! window is out of sight, where a present could block for ever. This file holds the exceptions.
 
 use std::time::{Duration, Instant};
 use vulkano::swapchain::PresentMode;
@@ -25,9 +25,9 @@ pub(crate) struct Pacing {
 }
 
 impl Pacing {
-    /// The first frame is due at once, because its redraw event may never come. Windows sends none to
-    /// a hidden window (winit's issue 3782). Wayland holds them back after a present that failed, as
-    /// the last present before a restart may have.
+    /// The first frame is due at once, because its redraw event may never come. Windows sends none
+    /// to a hidden window (winit's issue 3782). Wayland holds them back after a present that
+    /// failed, as the last present before a restart may have.
     pub fn new(is_wayland: bool, now: Instant) -> Self {
         Self {
             is_wayland,
@@ -59,8 +59,8 @@ impl Pacing {
         self.draw_at = None;
     }
 
-    /// Whether to put off a frame whose image took `waited` to come, and read events first. A frame is
-    /// put off only once, so a machine on which every wait is long still draws.
+    /// Whether to put off a frame whose image took `waited` to come, and read events first. A frame
+    /// is put off only once, so a machine on which every wait is long still draws.
     pub fn puts_off(&mut self, waited: Duration) -> bool {
         self.is_put_off = !self.is_put_off && waited > STALE_AFTER;
         self.is_input_stale = true;
@@ -83,8 +83,8 @@ impl Pacing {
     /// Whether an animation goes on without waiting for its next redraw event.
     fn runs_free(&self, mode: PresentMode, now: Instant) -> bool {
         match self.last_redraw_event {
-            // Wayland's redraw events come at the compositor's rate, which would undo vsync off. They
-            // are still the only sign that the window is in sight.
+            // Wayland's redraw events come at the compositor's rate, which would undo vsync off.
+            // They are still the only sign that the window is in sight.
             Some(last) if self.is_wayland => {
                 matches!(mode, PresentMode::Mailbox | PresentMode::Immediate)
                     && now - last < IN_SIGHT_FOR
