@@ -25,7 +25,7 @@ impl Tracker {
 
     pub fn oldest_unfinished(&self) -> Option<SubmissionId> {
         let state = self.state();
-        state.in_flight.values().find(|it| it.ticket.outcome().is_none()).map(|it| it.ticket.id)
+        state.in_flight.values().find(|it| !it.ticket.has_ended()).map(|it| it.ticket.id)
     }
 
     /// Whether the GPU has passed the app's limit, and has finished nothing since.
@@ -81,7 +81,7 @@ impl Tracker {
             self.release_finished();
             let mut state = self.state();
             let earlier = state.in_flight.range(..id);
-            let count = earlier.filter(|(_, it)| it.ticket.outcome().is_none()).count();
+            let count = earlier.filter(|(_, it)| !it.ticket.has_ended()).count();
             stalled_for += began.elapsed().max(PROGRESS_INTERVAL);
             if ahead.replace(count).is_some_and(|before| count < before) {
                 stalled_for = Duration::ZERO;

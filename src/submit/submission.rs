@@ -111,7 +111,7 @@ fn submit_list(tracker: &Tracker, queue: &Arc<Queue>, list: CommandList) -> Resu
         true => Permission::Denied,
         false => Permission::IfFree,
     };
-    tracker.release_finished();
+    tracker.release_stale_locks(&|| {});
     let mut submitter = Submitter::new(tracker);
     let batches = list.build(tracker.device())?;
     // SAFETY: the permissions vouch for nothing.

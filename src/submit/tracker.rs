@@ -184,9 +184,6 @@ impl Tracker {
 
     /// Releases every submission that has finished. It does not wait, and leaves errors to the next
     /// wait to report.
-    ///
-    /// Call it before each submission. The app may have submitted a read of what finished work wrote,
-    /// and that work's write lock would then be false proof that there is no reader.
     pub fn release_finished(&self) {
         let (mut from, mut busy_queues) = (0, SmallVec::<[QueueIndex; 4]>::new());
         loop {
@@ -197,9 +194,19 @@ impl Tracker {
             drop(state);
             from = ticket.id + 1;
             // A queue signals its fences in order, so the later ones need no look.
-            if self.wait(&ticket, Deadline::Now).is_err() && ticket.outcome().is_none() {
+            if self.wait(&ticket, Deadline::Now).is_err() && !ticket.has_ended() {
                 busy_queues.push(queue);
             }
+        }
+    }
+
+    /// Call it before each submission. The app may have put a read of what finished work wrote on
+    /// another queue, and that work's write lock would then be false proof that there is no reader.
+    /// `release_owned` releases the finished submissions that only the caller can unlock.
+    pub fn release_stale_locks(&self, release_owned: &dyn Fn()) {
+        if self.queues.len() > 1 {
+            self.release_finished();
+            release_owned();
         }
     }
 

@@ -26,6 +26,10 @@ impl Ticket {
     pub fn outcome(&self) -> Option<Result<(), CallError>> {
         self.outcome.get().cloned()
     }
+
+    pub fn has_ended(&self) -> bool {
+        self.outcome.get().is_some()
+    }
 }
 
 #[derive(Default)]

@@ -12,6 +12,7 @@ use crate::{
     present::swapchain::{AcquiredImage, Then},
     submit::{Deadline, LockState, Permission, Refusal, ResourceUse, Submitter, Ticket},
 };
+use smallvec::SmallVec;
 use std::{collections::HashSet, mem, sync::Arc};
 use vulkano::{
     command_buffer::{SemaphoreSubmitInfo, SubmitInfo},
@@ -37,7 +38,7 @@ pub(super) fn submit(
         progress,
         queue: work.queue().unwrap_or_else(|| image.queues().graphics().clone()),
         work,
-        waits: Vec::new(),
+        waits: SmallVec::new(),
         cleared: HashSet::new(),
         has_idled_other_queues: false,
     };
@@ -58,7 +59,7 @@ struct LastPart<'a> {
     queue: Arc<Queue>,
     work: Box<dyn GpuFuture>,
     /// The semaphores that the part waits on, until it may have been submitted.
-    waits: Vec<SemaphoreSubmitInfo>,
+    waits: SmallVec<[SemaphoreSubmitInfo; 2]>,
     /// Accesses that vulkano has refused, and that have been found safe since the last wait.
     cleared: HashSet<Access>,
     has_idled_other_queues: bool,
@@ -115,7 +116,7 @@ impl LastPart<'_> {
         relation: Relation,
         in_flight: &ChainsInFlight,
     ) -> Result<Ticket> {
-        self.waits.clone_from(&info.wait_semaphores);
+        self.waits.extend(info.wait_semaphores.iter().cloned());
         self.progress.refusal.take().map_or(Ok(()), Err)?;
         if !self.image.is_shared_with(&self.queue) {
             return Err(Error::ImageNotShared { family: self.queue.queue_family_index() });
@@ -124,8 +125,8 @@ impl LastPart<'_> {
             self.progress.has_presented.set(true);
         }
         let tracker = self.image.tracker();
-        tracker.release_finished();
-        in_flight.release_finished(tracker);
+        let release_chains = || in_flight.release_finished(tracker);
+        tracker.release_stale_locks(&release_chains);
         // Each round clears one access, or waits for some work that was in the way.
         loop {
             let refusal = match self.attempt(info) {
@@ -137,7 +138,7 @@ impl LastPart<'_> {
                 // A command buffer that is used again must first have finished.
                 None => {
                     self.cleared.clear();
-                    refusal.wait_for_holders(tracker, &|| in_flight.release_finished(tracker))?
+                    refusal.wait_for_holders(tracker, &release_chains)?
                 }
             };
             if !can_go_on {
@@ -202,7 +203,7 @@ impl LastPart<'_> {
     /// Drops the chain, of which some parts may be running, and runs no more of it.
     fn discard(mut self) {
         // Without a wait, the semaphores would go back to vulkano's pool signalled.
-        let waits = [SubmitInfo { wait_semaphores: self.waits, ..Default::default() }];
+        let waits = [SubmitInfo { wait_semaphores: self.waits.into_vec(), ..Default::default() }];
         if !waits[0].wait_semaphores.is_empty() {
             // SAFETY: each has a signal pending and no wait, and is kept until the queue is idle.
             let _ = self.queue.with(|mut queue| unsafe { queue.submit(&waits, None) });

@@ -198,7 +198,7 @@ impl AcquiredImage {
 
     /// Whether every submission on the image has been seen to end. It does not ask the driver.
     pub fn has_work_ended(&self) -> bool {
-        self.submissions.borrow().iter().all(|ticket| ticket.outcome().is_some())
+        self.submissions.borrow().iter().all(Ticket::has_ended)
     }
 
     /// With no deadline it waits for as long as the GPU works, but not for an image that never comes.

@@ -15,8 +15,7 @@ pub(crate) fn draw(
     then: Then,
     release_owned: &dyn Fn(),
 ) -> Result<()> {
-    image.tracker().release_finished();
-    release_owned();
+    image.tracker().release_stale_locks(release_owned);
     let mut submitter = Submitter::new(image.tracker());
     let batches = commands.build(image.queues().device())?;
     let mut left = &batches[..];
