@@ -80,7 +80,7 @@ impl QueueSet {
         &self.all
     }
 
-    /// Its queues are never empty.
+    /// What serves `request`. It has at least one queue.
     pub fn serving(&self, request: &Request) -> Result<&Served> {
         let problem = match self.find(request)? {
             Some(served) if !served.queues.is_empty() => return Ok(served),
@@ -130,7 +130,8 @@ impl QueueSet {
 
     /// Waits for every queue, even after one fails.
     pub fn wait_idle(&self) -> Result<()> {
-        // One at a time: `Device::wait_idle` takes no lock, and nested locks could deadlock.
+        // The queues are locked one at a time. `Device::wait_idle` takes no lock at all, and holding
+        // several could deadlock.
         let waits = self.all.iter().map(|queue| queue.with(|mut queue| queue.wait_idle()));
         Ok(waits.fold(Ok(()), Result::and).during("vkQueueWaitIdle")?)
     }

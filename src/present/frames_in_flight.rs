@@ -106,7 +106,8 @@ impl FramesInFlight {
         self.frames.first().is_some_and(|frame| frame.image.wait_for_arrival(Deadline::Now).is_ok())
     }
 
-    /// Lends `acquire` semaphores and perhaps a fence, all unused. If it times out, they must still be.
+    /// Lends `acquire` semaphores and perhaps a fence, all unused. If `acquire` times out, it must
+    /// have left them unused.
     pub fn with_sync<T>(
         &mut self,
         device: &Arc<Device>,
@@ -132,7 +133,7 @@ impl FramesInFlight {
         }
         self.chains.release_finished(image.tracker());
         if let Some(image) = Rc::into_inner(self.frames.remove(at).image) {
-            // SAFETY: the wait above.
+            // SAFETY: `wait_until_unused` has succeeded, or the device is lost.
             let semaphores = unsafe { image.recycle(&mut self.fences) };
             self.spare_semaphores.extend(semaphores.filter(|_| outcome.is_ok()));
         }

@@ -27,11 +27,10 @@ use winit::{event::WindowEvent, window::Window};
 /// a lost surface. A steady frame makes no surface query and never waits for the device to idle.
 /// [`frames`](crate::frames) says what it does about each fault, and what work it accepts.
 ///
-/// It is not `Send`. To render on
-/// another thread, send the [`Ready`](crate::Ready) there and call its
+/// It is not `Send`. To render on another thread, send the [`Ready`](crate::Ready) there and call its
 /// [`presenter`](crate::Ready::presenter). On Windows, macOS and iOS, winit gives a window's handle
-/// only on the main thread. So on another, the first surface works, but replacing a lost one,
-/// resuming and adding a window fail with [`Error::Window`](crate::Error::Window).
+/// only on the main thread. So on any other thread the first surface works, but replacing a lost
+/// surface, resuming and adding a window fail with [`Error::Window`](crate::Error::Window).
 ///
 /// ```
 /// use vkstage::{Builder, PresentOptions};
@@ -57,7 +56,7 @@ pub struct Presenter {
     gpu_advice: String,
     /// What the window system last said when asked. X11 sends no event when a window is minimised.
     is_out_of_sight: bool,
-    /// This is how Windows minimises, and a driver's surface may keep its size meanwhile.
+    /// Windows minimises a window by giving it no size, while the driver's surface may keep its own.
     has_no_size: bool,
     /// The devices that were lost before this one.
     pub(crate) losses: Option<Losses>,

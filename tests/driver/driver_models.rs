@@ -1,6 +1,11 @@
 //! Models of real drivers that no test here can run on.
 
-use crate::{frames::running_on, rebuilds::switch_mode, support::*};
+use crate::{
+    frames::running_on,
+    rebuilds::switch_mode,
+    renderer::{Command::Fill, Renderer},
+    support::*,
+};
 use testkit::{Pace, Simulation};
 
 #[test]
@@ -39,4 +44,26 @@ fn where_an_acquires_fence_waits_for_an_idle_gpu_frames_still_overlap_and_fences
     assert!(show(&mut presenter));
     finish(ready, presenter);
     assert_eq!(driver.live(), [].into());
+}
+
+#[test]
+fn an_image_with_no_fence_is_given_up_validly_after_a_chain_has_waited_for_it() {
+    let mut renderer =
+        Renderer::new(|machine| machine.slow().with_late_acquire_fences(), options());
+    let held = renderer.buffer(1);
+    for is_refused in [true, false] {
+        (0..12).for_each(|_| _ = show(&mut renderer.presenter));
+        if is_refused {
+            let _borrowed = held.read().unwrap();
+            assert!(renderer.show(&[Fill(&held, 1)]).is_err());
+        } else {
+            let frame = renderer.frame();
+            drop(renderer.then(frame, &[]));
+            renderer.presenter.suspend().unwrap();
+            renderer.presenter.resume().unwrap();
+        }
+        renderer.ready.wait_idle().unwrap();
+        assert_valid(renderer.ready.messages());
+    }
+    renderer.finish(held);
 }

@@ -94,10 +94,9 @@ unsafe impl GpuFuture for Frame {
     unsafe fn build_submission(&self) -> Result<SubmitAnyBuilder, Validated<VulkanError>> {
         // SAFETY: only a future that owns the frame builds a submission from it.
         unsafe { self.draw_own_commands() };
-        self.chain.progress.has_started.set(true);
         // An image that takes no more work has no semaphore, since a wait on one would never end.
         Ok(SubmitAnyBuilder::SemaphoresWait(
-            self.acquired.semaphore().cloned().into_iter().collect(),
+            self.acquired.lend_semaphore().cloned().into_iter().collect(),
         ))
     }
 

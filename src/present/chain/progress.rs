@@ -6,8 +6,6 @@ use std::cell::Cell;
 /// These are separate observations, and vulkano may make them come true in any order.
 #[derive(Default)]
 pub(super) struct Progress {
-    /// Whether the image's semaphore has been handed to vulkano.
-    pub has_started: Cell<bool>,
     /// Whether vulkano has said that the work after the frame has finished.
     pub has_finished: Cell<bool>,
     /// Whether the chain has a `then_swapchain_present` of its own. vulkano asks whether an image is

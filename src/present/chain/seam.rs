@@ -54,7 +54,7 @@ impl Chains {
     pub fn take_back(&self, image: &AcquiredImage) -> bool {
         let progress = self.current.take();
         // vulkano runs a chain as it drops it, so the semaphore is used up and needs a new signal.
-        !progress.has_started.get()
+        !image.is_lent()
             || progress.has_finished.get()
                 && !progress.has_presented.get()
                 && image.finish(Submitter::new(image.tracker()), Then::MoreWork).is_ok()

@@ -45,6 +45,8 @@ pub(crate) enum Then {
 enum State {
     /// The semaphore with this index has a signal pending, for the next submission to wait on.
     Drawable { semaphore: usize },
+    /// That semaphore has been lent to work outside the tracker, which may have waited on it.
+    Lent { semaphore: usize },
     /// The last submission signals the image's `drawn` semaphore.
     Drawn,
     /// It takes no more work and will not be presented. A semaphore may stay signalled.
@@ -143,8 +145,24 @@ impl AcquiredImage {
 
     /// What the next work on the image must wait on. `None` if the image takes no more work.
     pub fn semaphore(&self) -> Option<&Arc<Semaphore>> {
-        let State::Drawable { semaphore } = self.state.get() else { return None };
-        Some(&self.semaphores.0[semaphore])
+        match self.state.get() {
+            State::Drawable { semaphore } | State::Lent { semaphore } => {
+                Some(&self.semaphores.0[semaphore])
+            }
+            State::Drawn | State::Abandoned | State::Finished => None,
+        }
+    }
+
+    /// Gives the semaphore to work that waits on it without a [`Submitter`]'s help.
+    pub fn lend_semaphore(&self) -> Option<&Arc<Semaphore>> {
+        if let State::Drawable { semaphore } = self.state.get() {
+            self.state.set(State::Lent { semaphore });
+        }
+        self.semaphore()
+    }
+
+    pub fn is_lent(&self) -> bool {
+        matches!(self.state.get(), State::Lent { .. })
     }
 
     pub fn is_drawable(&self) -> bool {
@@ -168,11 +186,16 @@ impl AcquiredImage {
     pub fn finish(&self, submitter: Submitter<'_>, then: Then) -> Result<Ticket, CallError> {
         // If the submission fails, it signals nothing, so nothing more may wait for the image.
         let (signal, state) = match (self.state.replace(State::Abandoned), then) {
-            (State::Drawable { semaphore: used }, Then::MoreWork) => {
+            (
+                State::Drawable { semaphore: used } | State::Lent { semaphore: used },
+                Then::MoreWork,
+            ) => {
                 let semaphore = 1 - used;
                 (Some(&*self.semaphores.0[semaphore]), State::Drawable { semaphore })
             }
-            (State::Drawable { .. }, Then::Present) => (Some(self.image.drawn()), State::Drawn),
+            (State::Drawable { .. } | State::Lent { .. }, Then::Present) => {
+                (Some(self.image.drawn()), State::Drawn)
+            }
             _ => (None, State::Abandoned),
         };
         // SAFETY: the last wait on either semaphore came before this submission, and `self` keeps both.
@@ -188,7 +211,8 @@ impl AcquiredImage {
     pub fn abandon(&self) {
         // With no fence, only work that waits for the image can show that the acquire has finished.
         // If even that fails, the tracker has waited for every queue, which is all that can be done.
-        if self.fence.is_none() && self.is_drawable() && self.submissions.borrow().is_empty() {
+        let has_signal = matches!(self.state.get(), State::Drawable { .. });
+        if self.fence.is_none() && has_signal && self.submissions.borrow().is_empty() {
             let mut submitter = Submitter::new(self.tracker());
             self.hand_to(&mut submitter);
             let _ = self.finish(submitter, Then::Nothing);

@@ -30,8 +30,8 @@ impl Choice {
     ) -> Result<Self> {
         let (device, surface) = (queues.device(), window.get_or_create()?);
         queues.check_presents(&surface)?;
-        // Before the surface is asked, so that a resize in between is seen. On Apple's systems this
-        // would wait for the main thread.
+        // The window's size is read before the surface is asked, so that a resize in between shows up
+        // later. On Apple's systems, reading it would wait for the main thread.
         let size_before =
             (is_suboptimal && !cfg!(target_vendor = "apple")).then(|| window.window_size());
         let support = support::surface_support(device.physical_device(), &surface)?;
@@ -55,7 +55,7 @@ impl Choice {
     ) -> Result<SwapchainCreateInfo> {
         let mut info = plan::create_info(options, &self.settings, queues.image_families());
         let (device, mode) = (queues.device(), info.present_mode);
-        // After the app's adjustments, which may change the mode.
+        // The image count is fitted after the app's adjustments, which may change the present mode.
         if device.enabled_extensions().ext_swapchain_maintenance1
             && self.support.present_modes().contains(&mode)
             && let Some(count) = support::image_count_in(device.physical_device(), surface, mode)?
@@ -65,7 +65,7 @@ impl Choice {
         Ok(info)
     }
 
-    /// The part of it that does not change with every resize.
+    /// The part of the surface's offer that does not change with every resize.
     pub fn offer(&self) -> (&[(Format, ColorSpace)], &[PresentMode]) {
         (self.support.formats(), self.support.present_modes())
     }

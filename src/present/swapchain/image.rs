@@ -152,12 +152,12 @@ impl SwapchainImage {
         if fence.is_some() {
             info = info.push_next(&mut fence_info);
         }
-        // On Wayland, winit then holds redraw events back until a present would not block.
+        // After this call, winit on Wayland holds redraw events back until a present would not block.
         if let Some(window) = window.winit_window() {
             window.pre_present_notify();
         }
-        // Not through vulkano, which has no present fences, and misses an error that a driver
-        // gives only as the call's own code.
+        // The call bypasses vulkano, which has no present fences, and which misses an error that a
+        // driver gives only as the call's return code.
         let present = queue.device().fns().khr_swapchain.queue_present_khr;
         // SAFETY: the caller's promise, the fence is unused, and `with` holds the queue's lock.
         let returned = queue.with(|_| unsafe { present(queue.handle(), &info) });

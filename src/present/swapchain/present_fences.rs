@@ -7,7 +7,7 @@ use crate::{
 use std::{collections::VecDeque, sync::Arc};
 use vulkano::{device::Device, sync::fence::Fence};
 
-/// A driver that leaves this many unsignalled is not going to signal them.
+/// A driver that leaves this many fences unsignalled is not going to signal them.
 const MOST_PENDING: usize = 32;
 
 #[derive(Default)]

@@ -9,7 +9,8 @@ use crate::{
 use std::{collections::VecDeque, rc::Rc, sync::Arc, time::Instant};
 use vulkano::VulkanError;
 
-/// Each retired swapchain holds a few images of the window's size. With this many, a rebuild waits for the oldest.
+/// Each retired swapchain holds a few images of the window's size. With this many, a rebuild waits
+/// for the oldest.
 const MOST_RETIRED: usize = 4;
 
 /// Oldest first. It must not be dropped unless it is empty.
@@ -48,7 +49,7 @@ impl Retired {
         self.free_down_to(MOST_RETIRED - 1, queues, until)
     }
 
-    /// On a lost device it frees them too.
+    /// It frees the swapchains on a lost device too.
     pub fn free_all(&mut self, queues: &PresenterQueues, until: Deadline) -> Result<(), CallError> {
         self.free_down_to(0, queues, until)
     }

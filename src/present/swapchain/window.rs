@@ -109,7 +109,7 @@ impl WindowSwapchain {
         &self.surface
     }
 
-    /// What the swapchain has, or with none, what the next is to have.
+    /// The swapchain's settings. While there is no swapchain, those that the next one is to have.
     pub fn settings(&self) -> Settings {
         let Some(swapchain) = self.swapchain() else { return self.choice.settings };
         Settings {
@@ -155,7 +155,8 @@ impl WindowSwapchain {
         self.built_from != Some(self.choice.settings)
     }
 
-    /// Whether the app keeps a swapchain alive that this has let go of and cannot retire.
+    /// Whether the app keeps alive an old swapchain of this window that a new one cannot replace,
+    /// because it belongs to another surface or device.
     pub fn is_held_by_app(&self) -> bool {
         let active = self.surface.active_swapchain();
         active.is_some_and(|swapchain| !self.can_retire(&swapchain))
@@ -179,13 +180,13 @@ impl WindowSwapchain {
     /// Makes a swapchain from the last choice, which has an extent. It waits for nothing.
     pub fn rebuild(&mut self) -> Result<()> {
         let surface = self.surface.get_or_create()?;
-        // This may also be the last presenter's, if the app has kept its images.
+        // The old swapchain may be an earlier presenter's, if the app has kept its images.
         let old = self.surface.active_swapchain().filter(|old| self.can_retire(old));
         let info = self.choice.create_info(&self.options, &self.queues, &surface)?;
         let created = self.create(info, &surface, old.as_ref());
         let reached_driver = created.as_ref().err().is_none_or(|error| error.code().is_some());
         if reached_driver && old.is_some() {
-            // It is retired even if the call failed.
+            // Vulkan retires the old swapchain even if the call fails.
             self.surface.set_active_swapchain(None);
             self.retire();
         }
@@ -196,7 +197,8 @@ impl WindowSwapchain {
             }
             Err(error) if reached_driver => return Err(error.into()),
             Err(refusal) => {
-                // vulkano asks about the surface too, and hides the code if that fails.
+                // vulkano asks about the surface too, and reports a failure of that query as a
+                // refusal. Asking again gets the driver's own code.
                 surface_support(self.queues.device().physical_device(), &surface)?;
                 return Err(refusal.into());
             }
@@ -255,7 +257,8 @@ impl Drop for WindowSwapchain {
     }
 }
 
-/// vulkano checks these against the formats and present modes that the surface had at first.
+/// Whether vulkano has refused the format or the present mode. It checks both against what the
+/// surface offered at first, which may since have changed.
 fn blames_remembered_offer(error: &Validated<VulkanError>) -> bool {
     const RULES: [&str; 2] = [
         "VUID-VkSwapchainCreateInfoKHR-imageFormat-01273",

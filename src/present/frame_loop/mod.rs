@@ -1,4 +1,6 @@
-//! Carries out the steps that [`Recovery`] decides on, and tells it how each went.
+//! Acquires and presents frames, in the steps that [`Recovery`] decides on.
+
+mod repairs;
 
 use super::{
     Frame,
@@ -9,7 +11,7 @@ use super::{
 use crate::{
     CallError, Error, PresentOptions, Result,
     plan::{
-        recovery::{Alarm, Event, Operation, Recovery, Repair, Step, Watchdog},
+        recovery::{Event, Operation, Recovery, Step, Watchdog},
         time_limits::{FIRST_IMAGE_PATIENCE, FIRST_IMAGE_PAUSE},
     },
     submit::Deadline,
@@ -33,7 +35,7 @@ pub(super) struct FrameLoop {
 /// One call from the app.
 struct Call<'a> {
     deadline: Deadline,
-    /// Has the app drop what holds the surface.
+    /// Tells the app to drop whatever of its own holds the surface.
     release: &'a mut dyn FnMut(),
 }
 
@@ -264,7 +266,7 @@ impl FrameLoop {
         Ok((image, slot))
     }
 
-    /// `frame` is the caller's own, and is dropped next.
+    /// The caller owns `frame`, and drops it next.
     fn present_frame(&mut self, frame: &mut Frame) -> Result<()> {
         let image = &frame.acquired;
         if !matches!(&self.current, Current::Given(given) if Rc::ptr_eq(given, image)) {
@@ -277,7 +279,7 @@ impl FrameLoop {
                 self.in_flight.add(image.clone());
                 self.show(image)
             }
-            // It was refused, and its image goes to the next frame.
+            // The commands were refused, and the image goes to the next frame.
             Err(error) if error.code().is_none() => Err(error),
             Err(error) => self.give_up(error),
         }
@@ -310,8 +312,9 @@ impl FrameLoop {
     fn show(&mut self, image: &AcquiredImage) -> Result<()> {
         self.images_changed = false;
         let (queue, window) = (self.swapchain.queues().present(), self.swapchain.window());
-        // SAFETY: the image is acquired and was made presentable then, and the signal is submitted.
-        // The queue was checked against the surface, and images are retired until it has passed.
+        // SAFETY: the image is acquired and was made presentable then, and the work that signals
+        // `drawn` is submitted. The queue was checked against the surface. A retired swapchain keeps
+        // its images until the queue has passed their presents.
         let presented = unsafe { image.image().present(queue, window) };
         self.presented_count += u64::from(presented.is_ok());
         let event = presented.map(|is_suboptimal| Event::Presented {
@@ -330,114 +333,6 @@ impl FrameLoop {
         if let Current::Waiting(image) | Current::Given(image) = mem::take(&mut self.current) {
             self.in_flight.abandon(image);
         }
-    }
-
-    /// Returns whether there is now a swapchain to acquire from.
-    fn repair_until_usable(&mut self, mut step: Step, call: &mut Call<'_>) -> Result<bool> {
-        while let Step::Repair(repair) = step {
-            let outcome = self.repair(repair, call);
-            step = self.report(Operation::Create, outcome)?;
-        }
-        Ok(step == Step::Acquire)
-    }
-
-    fn repair(&mut self, repair: Repair, call: &mut Call<'_>) -> Result<Event> {
-        if repair == Repair::ReleaseSurface {
-            if mem::take(&mut self.app_may_hold_surface) {
-                (call.release)();
-            }
-            self.release_surface(call.deadline)?;
-            return Ok(Event::SurfaceReleased);
-        }
-        // Before the surface is asked, as its size may change during the wait.
-        match self.swapchain.swapchain() {
-            Some(_) => self.swapchain.make_room(call.deadline)?,
-            // With none to hand over, a driver may take the window to be in use by the last one.
-            None => self.finish_all(call.deadline)?,
-        }
-        self.swapchain.choose_again(self.recovery.is_suboptimal())?;
-        if repair == Repair::Check && !self.swapchain.has_new_settings() {
-            return Ok(Event::Unchanged);
-        }
-        self.rebuild()
-    }
-
-    fn rebuild(&mut self) -> Result<Event> {
-        if !self.swapchain.has_extent() {
-            return Ok(Event::NoExtent);
-        }
-        log::debug!("making a swapchain, because {}", self.recovery.cause());
-        self.abandon_image();
-        let has_new_settings = self.swapchain.has_new_settings();
-        self.swapchain.rebuild()?;
-        self.images_changed = true;
-        Ok(Event::Rebuilt { has_new_settings })
-    }
-
-    /// If the wait fails, the surface lives on until the frames on it have finished.
-    fn release_surface(&mut self, deadline: Deadline) -> Result<(), CallError> {
-        self.swapchain.window().release();
-        self.release_swapchain(deadline)
-    }
-
-    fn release_swapchain(&mut self, deadline: Deadline) -> Result<(), CallError> {
-        self.abandon_image();
-        self.swapchain.retire();
-        self.finish_all(deadline)
-    }
-
-    fn finish_all(&mut self, deadline: Deadline) -> Result<(), CallError> {
-        match self.in_flight.finish_all(deadline) {
-            Err(error) if error.code() != Some(VulkanError::DeviceLost) => Err(error),
-            finished => finished.and(self.swapchain.free_retired(deadline)),
-        }
-    }
-
-    /// Tells the state machine how a step went. The error comes back only if it is the app's to have.
-    fn report(&mut self, operation: Operation, outcome: Result<Event>) -> Result<Step> {
-        let error = match outcome {
-            Ok(event) => return Ok(self.tell(event)),
-            Err(error) => error,
-        };
-        let event = match (&error, operation) {
-            (Error::Call(call), Operation::Create | Operation::Acquire) if call.is_timeout() => {
-                return self.timed_out();
-            }
-            // A surface can offer nothing for a moment, as when its screen is unplugged.
-            (Error::CannotPresent { .. }, Operation::Create) => Event::Failed(operation, None),
-            // Trying again cures neither a window that is gone nor images that the app holds.
-            (_, Operation::Create) if error.call().is_none() || self.swapchain.is_held_by_app() => {
-                Event::Failed(Operation::Other, error.code())
-            }
-            _ => Event::Failed(operation, error.code()),
-        };
-        let step = self.tell(event);
-        match step {
-            Step::Fail => return Err(error),
-            Step::Warn => log::warn!("skipping frames until this passes: {error}"),
-            _ => log::debug!("recovering, because {error}"),
-        }
-        Ok(step)
-    }
-}
-
-/// Telling a GPU that is slow from one that has hung, and both from a window that is hidden.
-impl FrameLoop {
-    fn timed_out(&mut self) -> Result<Step> {
-        if !self.in_flight.is_gpu_busy() {
-            self.watchdog.reset();
-            return Ok(self.tell(Event::TimedOut));
-        }
-        let (step, now) = (self.tell(Event::Busy), Instant::now());
-        let (tracker, gpu) = (self.swapchain.queues().tracker(), self.swapchain.gpu());
-        tracker.release_finished();
-        self.watchdog.saw(tracker.oldest_unfinished(), now);
-        match self.watchdog.alarm(now) {
-            Some(Alarm::Hung) => return Err(tracker.give_up_on(gpu)),
-            Some(Alarm::Warn) => tracker.warn_of_hang(),
-            None => {}
-        }
-        Ok(step)
     }
 }
 
