@@ -80,6 +80,10 @@ impl Tracker {
             };
             self.release_finished();
             let mut state = self.state();
+            // That look may have seen this very submission end, in which case its ticket says how.
+            if state.in_flight.get(&id).is_none_or(|it| it.ticket.has_ended()) {
+                return Ok(());
+            }
             let earlier = state.in_flight.range(..id);
             let count = earlier.filter(|(_, it)| !it.ticket.has_ended()).count();
             stalled_for += began.elapsed().max(PROGRESS_INTERVAL);

@@ -272,6 +272,7 @@ fn an_image_that_the_window_system_keeps_back_is_no_frame_and_no_hang() {
     presenter.set_frames_in_flight(1).unwrap();
     show(&mut presenter);
     driver.fail(Fault::new("vkWaitForFences", vk::Result::TIMEOUT));
+    driver.fail(Fault::new("vkGetFenceStatus", vk::Result::NOT_READY));
     assert_eq!(draw(&mut presenter).unwrap(), None);
     assert!(presenter.wait_idle().unwrap_err().to_string().contains("Timeout"));
     driver.heal();
