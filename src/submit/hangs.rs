@@ -91,9 +91,7 @@ impl Tracker {
                 stalled_for = Duration::ZERO;
             } else if stalled_for >= limit {
                 state.health = state.health.max(Health::Stalled);
-                let seconds = limit.as_secs_f32();
-                let advice = format!("The GPU has finished nothing for {seconds} seconds");
-                return Err(error.with_advice(&advice));
+                return Err(stalled(error, limit));
             }
             drop(state);
             if stalled_for >= HANG_WARNING && !mem::replace(&mut has_warned, true) {
@@ -101,4 +99,10 @@ impl Tracker {
             }
         }
     }
+}
+
+/// Adds the cause to the time-out of a wait that has given up on the GPU.
+pub(super) fn stalled(timeout: CallError, limit: Duration) -> CallError {
+    timeout
+        .with_advice(&format!("The GPU has finished nothing for {} seconds", limit.as_secs_f32()))
 }

@@ -4,16 +4,24 @@ use super::{
     checks::Permission,
     command_list::{Builder, CommandList},
     deadline::Deadline,
+    hangs::stalled,
     resource_use::ResourceUse,
     submitter::Submitter,
     tracker::Tracker,
     work::Ticket,
 };
-use crate::{Error, Result};
+use crate::{
+    CallError, Error, Result,
+    plan::{
+        recovery::{Alarm, Watchdog},
+        time_limits::STALL,
+    },
+};
 use std::{
     any::Any,
     fmt::{Debug, Display},
-    sync::{Arc, Weak},
+    sync::{Arc, Mutex, PoisonError, Weak},
+    time::Instant,
 };
 use vulkano::{command_buffer::allocator::StandardCommandBufferAllocator, device::Queue};
 
@@ -27,6 +35,8 @@ pub struct Submission {
     /// A strong reference could be the last, and dropping the tracker waits for the GPU.
     tracker: Weak<Tracker>,
     ticket: Ticket,
+    /// Tells an app that only polls that the GPU has hung.
+    watchdog: Arc<Mutex<Watchdog>>,
 }
 
 impl Submission {
@@ -52,16 +62,26 @@ impl Submission {
     ///
     /// # Errors
     ///
-    /// [`DeviceLost`](Error::DeviceLost) if the device was lost first.
+    /// As for [`wait`](Self::wait). The 10 seconds count from the first call that gave `false`.
     #[doc(alias = "vkGetFenceStatus")]
     pub fn is_done(&self) -> Result<bool> {
         if let Some(tracker) = self.tracker.upgrade() {
             match self.wait_in(&tracker, Deadline::Now) {
-                Err(Error::Call(error)) if error.is_timeout() => {}
+                Err(Error::Call(error)) if error.is_timeout() => {
+                    self.check_progress(&tracker, error)?
+                }
                 waited => waited?,
             }
         }
         Ok(self.ticket.outcome().transpose()?.is_some())
+    }
+
+    fn check_progress(&self, tracker: &Tracker, timeout: CallError) -> Result<(), CallError> {
+        tracker.release_finished();
+        let (oldest, now) = (tracker.oldest_unfinished(), Instant::now());
+        let mut watchdog = self.watchdog.lock().unwrap_or_else(PoisonError::into_inner);
+        watchdog.saw(oldest, now);
+        if watchdog.alarm(now) == Some(Alarm::Hung) { Err(stalled(timeout, STALL)) } else { Ok(()) }
     }
 
     fn wait_in(&self, tracker: &Tracker, deadline: Deadline) -> Result<()> {
@@ -102,7 +122,11 @@ pub(crate) fn submit(
     tracker.release_finished();
     let list = CommandList::default();
     record(list.record(queue, allocator)?).map_err(|RecordError(error)| error)?;
-    Ok(Submission { ticket: submit_list(tracker, queue, list)?, tracker: Arc::downgrade(tracker) })
+    Ok(Submission {
+        ticket: submit_list(tracker, queue, list)?,
+        tracker: Arc::downgrade(tracker),
+        watchdog: Arc::new(Watchdog::new(Some(STALL)).into()),
+    })
 }
 
 /// `list` holds one command buffer, for `queue`.

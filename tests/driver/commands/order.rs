@@ -191,6 +191,7 @@ fn a_wait_for_earlier_work_is_an_error_after_ten_seconds() {
     let reading = submit(&renderer, &renderer.other_queue, &[CopyTo(&shared, &seen)]);
     let frame = renderer.frame();
     renderer.pass(&frame, &[Fill(&shared, 1)]);
+    assert!(!reading.is_done().unwrap());
     let (began, errors) = (
         Instant::now(),
         thread::scope(|scope| {
@@ -199,7 +200,7 @@ fn a_wait_for_earlier_work_is_an_error_after_ten_seconds() {
         }),
     );
     assert!((10..13).contains(&began.elapsed().as_secs()), "{:?}", began.elapsed());
-    for error in errors {
+    for error in errors.into_iter().chain([reading.is_done().unwrap_err()]) {
         assert!(error.to_string().contains("finished nothing for 10 seconds"), "{error}");
     }
     run_all(&renderer);
