@@ -10,7 +10,7 @@ use vkstage::{
 
 const NONE: DeviceFeatures = DeviceFeatures::empty();
 const CLAMP: DeviceFeatures = DeviceFeatures { depth_clamp: true, ..NONE };
-const LINES: DeviceFeatures = DeviceFeatures { wide_lines: true, ..NONE };
+const LINES: DeviceFeatures = DeviceFeatures { fill_mode_non_solid: true, ..NONE };
 const POINTS: DeviceFeatures = DeviceFeatures { large_points: true, ..NONE };
 
 fn tier(name: &str, features: DeviceFeatures) -> Requirements {
@@ -37,7 +37,7 @@ fn a_device_has_the_whole_of_one_tier_and_nothing_of_another() {
     let ((ready, mut presenter), log) =
         logged(|| builder.select().unwrap().build_with_presenter(options).unwrap());
 
-    assert!(ready.has(&on) && ready.features().wide_lines && ready.queue(&work).is_ok());
+    assert!(ready.has(&on) && ready.features().fill_mode_non_solid && ready.queue(&work).is_ok());
     assert!(!ready.has(&off) && !ready.features().large_points);
     for request in [decode, queue::compute().named("decode")] {
         let error = ready.queue(request).unwrap_err();
@@ -62,7 +62,7 @@ fn tiers_are_given_up_one_at_a_time_and_the_last_first() {
     assert_eq!((on(&ready), ready.features()), ([true, true, false], CLAMP | LINES));
     finish(ready, ());
 
-    let (ready, log) = start_refusing(|features| features.wide_lines != 0, needs);
+    let (ready, log) = start_refusing(|features| features.fill_mode_non_solid != 0, needs);
     assert_eq!((ready.gpu().name(), on(&ready)), ("Discrete", [true, false, false]));
     assert!(ready.has(&harmless));
     assert!(log.contains("without the optional tier \"lines\", tier \"points\", with"), "{log}");
@@ -75,7 +75,7 @@ fn tiers_are_given_up_one_at_a_time_and_the_last_first() {
 fn a_feature_that_two_tiers_share_takes_both() {
     let (a, b) = (tier("a", LINES), tier("b", LINES));
     let needs = Requirements::new().enable_if_available(&a).enable_if_available(&b);
-    let (ready, _) = start_refusing(|features| features.wide_lines != 0, needs);
+    let (ready, _) = start_refusing(|features| features.fill_mode_non_solid != 0, needs);
     assert!(ready.gpu().name() == "Discrete" && !ready.has(&a) && !ready.has(&b));
     finish(ready, ());
 }
@@ -83,11 +83,12 @@ fn a_feature_that_two_tiers_share_takes_both() {
 #[test]
 fn a_refused_side_gives_way_to_the_next_before_the_gpu_does() {
     let (lines, points) = (tier("lines", LINES), tier("points", POINTS));
-    let (ready, _) = start_refusing(|features| features.wide_lines != 0, &lines | &points);
+    let (ready, _) = start_refusing(|features| features.fill_mode_non_solid != 0, &lines | &points);
     assert!(ready.gpu().name() == "Discrete" && ready.has(&points) && !ready.has(&lines));
     finish(ready, ());
 
-    let (ready, _) = start_refusing(|f| f.wide_lines + f.large_points != 0, &lines | &points);
+    let (ready, _) =
+        start_refusing(|f| f.fill_mode_non_solid + f.large_points != 0, &lines | &points);
     assert!(ready.gpu().name() == "Integrated" && ready.has(&lines));
     finish(ready, ());
 }
@@ -96,10 +97,10 @@ fn a_refused_side_gives_way_to_the_next_before_the_gpu_does() {
 fn a_refused_option_costs_no_tier_and_is_listed_as_left_out() {
     let clamp = tier("clamp", CLAMP);
     let needs = Requirements::new().enable_if_available(LINES).enable_if_available(&clamp);
-    let (ready, _) = start_refusing(|features| features.wide_lines != 0, needs);
+    let (ready, _) = start_refusing(|features| features.fill_mode_non_solid != 0, needs);
     assert!(ready.has(&clamp) && ready.features() == CLAMP);
     let left_out: Vec<_> = ready.report().chosen().unwrap().left_out().collect();
-    assert!(matches!(left_out[..], [("wideLines", Reason::Call(_))]));
+    assert!(matches!(left_out[..], [("fillModeNonSolid", Reason::Call(_))]));
     finish(ready, ());
 }
 
