@@ -147,6 +147,14 @@ impl App for Viewer {
     }
 }
 
+impl Drop for Viewer {
+    /// A process that ends while another thread is inside the driver can crash, so the app waits for
+    /// the loader. It has no use for the result any more.
+    fn drop(&mut self) {
+        let _ = self.loader.take().map(JoinHandle::join);
+    }
+}
+
 struct Screenshot {
     path: PathBuf,
     pixels: Subbuffer<[[u8; 4]]>,

@@ -99,15 +99,14 @@ fn everything_on_offer_can_be_enabled_at_each_version() {
         let builder = validated().adjust_instance(move |info| info.max_api_version = Some(version));
         let builder = builder.surface(testkit::window()).unwrap();
         let offered = builder.gpus().next().unwrap().clone();
+        let all: DeviceExtensions =
+            DeviceExtensions::empty().into_iter().map(|(name, _)| name).collect();
+        // This provisional extension's struct of features has grown since vulkano's version of it, so
+        // a current validation layer reads vulkano's padding as a feature.
         let ready = builder
             .require(DeviceFeatures { dynamic_rendering: true, ..DeviceFeatures::empty() })
-            .enable_if_available(*offered.features())
-            .enable_if_available(
-                DeviceExtensions::empty()
-                    .into_iter()
-                    .map(|(name, _)| name)
-                    .collect::<DeviceExtensions>(),
-            )
+            .enable_if_available(DeviceFeatures { shader_enqueue: false, ..*offered.features() })
+            .enable_if_available(DeviceExtensions { amdx_shader_enqueue: false, ..all })
             .select()
             .unwrap()
             .build()
